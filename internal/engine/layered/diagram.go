@@ -1,0 +1,111 @@
+package layered
+
+import (
+	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/internal/update"
+)
+
+// diagram is a non-empty set of markings that is changed in place.
+//
+// Invariant between steps: every node is reached from the root and has an edge,
+// no two nodes of a layer are equal, and each extent is exact.
+type diagram struct {
+	layers  mdd.Layers
+	extents []extent
+	edges   int   // in all layers
+	work    int64 // edges swept so far
+	grown   bool  // whether a layer's arrays were enlarged
+	scratch
+}
+
+// extent sums a layer up, so that most steps need not read it.
+type extent struct {
+	least, most int32 // tokens
+	offset      int32 // tokens = an edge's value + offset
+}
+
+func newDiagram(levels int) *diagram {
+	return &diagram{layers: make(mdd.Layers, levels), extents: make([]extent, levels)}
+}
+
+// load makes the diagram a copy of a set.
+func (d *diagram) load(set mdd.Layers) {
+	d.edges = 0
+	for level := range set {
+		from, to := &set[level], &d.layers[level]
+		d.grown = d.grown || cap(to.Edges) < len(from.Edges)
+		to.First, to.Edges = append(to.First[:0], from.First...), append(to.Edges[:0], from.Edges...)
+		x := extent{least: from.Edges[0].Value}
+		for _, e := range from.Edges {
+			x.least, x.most = min(x.least, e.Value), max(x.most, e.Value)
+		}
+		d.extents[level] = x
+		d.edges += len(from.Edges)
+	}
+	d.work += int64(d.edges)
+}
+
+// tryShift takes a step if the extents show that its rule fires nowhere or
+// everywhere. Otherwise it changes nothing and returns false.
+func (d *diagram) tryShift(rule *update.Rule) bool {
+	everywhere := rule.Guard == nil
+	for _, t := range rule.Terms {
+		x := &d.extents[t.Level]
+		if x.most < t.Min || x.least > t.Max {
+			return true
+		}
+		if x.least < t.Min || x.most > t.Max {
+			everywhere = false
+		}
+	}
+	if everywhere {
+		for _, t := range rule.Terms {
+			x := &d.extents[t.Level]
+			x.least, x.most, x.offset = x.least+t.Delta, x.most+t.Delta, x.offset+t.Delta
+		}
+	}
+	return everywhere
+}
+
+// count returns the number of markings, or most+1 if there are more than most.
+func (d *diagram) count(most int) int {
+	below, here := append(d.renamed[:0], 1), d.renaming[:0]
+	defer func() { d.renamed, d.renaming = below, here }()
+	for level := len(d.layers) - 1; level >= 0; level-- {
+		layer := &d.layers[level]
+		here = here[:0]
+		for n := range layer.Width() {
+			sum := 0
+			for _, e := range layer.Node(mdd.Node(n)) {
+				if sum += int(below[e.Child]); sum > most {
+					return most + 1
+				}
+			}
+			here = append(here, mdd.Node(sum))
+		}
+		below, here = here, below
+	}
+	return int(below[0])
+}
+
+// each visits the markings below a node, which it completes in place.
+func (d *diagram) each(level int, n mdd.Node, marking []int32, visit func([]int32)) {
+	for ; level < len(marking); level++ {
+		edges, offset := d.layers[level].Node(n), d.extents[level].offset
+		last := len(edges) - 1
+		for _, e := range edges[:last] {
+			marking[level] = e.Value + offset
+			d.each(level+1, e.Child, marking, visit)
+		}
+		marking[level], n = edges[last].Value+offset, edges[last].Child
+	}
+	visit(marking)
+}
+
+func (d *diagram) layerBytes() int64 {
+	var bytes int64
+	for i := range d.layers {
+		bytes += int64(cap(d.layers[i].First))*4 + int64(cap(d.layers[i].Edges))*8
+	}
+	return bytes
+}

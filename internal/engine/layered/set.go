@@ -1,0 +1,153 @@
+// Package layered is the mdd engine. It holds the markings as a decision diagram
+// with one pair of flat arrays a level, and applies a rule in place, touching
+// only the levels that change. There is no unique table, reference count or
+// collector, and once the arrays have grown, no allocation.
+//
+// When so few markings are left that stepping each of them is cheaper, it
+// changes over to a list.
+package layered
+
+import (
+	"context"
+	"math/big"
+
+	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
+	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/internal/update"
+)
+
+// Engine makes sets for one net. Goroutines may share it.
+type Engine struct {
+	table   *update.Table
+	start   mdd.Layers
+	program *trajectory.Program
+	memory  *limit.Memory
+}
+
+// New returns the engine whose sets start from the given markings.
+func New(table *update.Table, start mdd.Layers, memory *limit.Memory) *Engine {
+	return &Engine{table, start, trajectory.Compile(table), memory}
+}
+
+// Set is the markings that trajectories from all starts have reached. It
+// belongs to one goroutine.
+type Set struct {
+	*Engine
+	diagram *diagram
+	list    *trajectory.List // in use if not empty
+	marking []int32          // scratch
+
+	// Since the markings were last counted:
+	steps     int64
+	workStart int64
+
+	nextPoll   int64 // the work at which to look at the budgets
+	layerBytes int64
+	account    limit.Account
+}
+
+// pollEvery is the work between two looks at the context and the memory.
+const pollEvery = 1 << 16
+
+// longestList caps the markings that are stepped one by one.
+const longestList = 256
+
+// NewSet returns a set that must be Reset before use, and closed after.
+func (e *Engine) NewSet() *Set {
+	return &Set{
+		Engine: e, diagram: newDiagram(len(e.start)), list: trajectory.NewList(e.program),
+		marking: make([]int32, len(e.start)), account: e.memory.Open("coupling"),
+	}
+}
+
+// Close returns the set's memory to the budget.
+func (s *Set) Close() { s.account.Close() }
+
+// Reset goes back to all the start markings.
+func (s *Set) Reset(ctx context.Context) error {
+	s.list.Clear()
+	s.diagram.load(s.start)
+	s.steps, s.workStart = 0, s.diagram.work
+	return s.poll(ctx)
+}
+
+// Step applies rules, by index and in order.
+func (s *Set) Step(ctx context.Context, rules []int32) error {
+	if s.list.Len() > 0 {
+		s.diagram.work += int64(len(rules) * (s.list.Len() - 1))
+		s.list.Run(rules)
+		return nil
+	}
+	d, table := s.diagram, s.table.Rules
+	for _, r := range rules {
+		if rule := &table[r]; !d.tryShift(rule) {
+			if d.sweep(rule); d.work > s.nextPoll {
+				if err := s.poll(ctx); err != nil {
+					return err
+				}
+			}
+		}
+	}
+	s.steps += int64(len(rules))
+	s.considerList()
+	return nil
+}
+
+// considerList changes over to a list if that would have been cheaper for the
+// latest steps. Sweeping an edge and stepping a marking cost about the same.
+func (s *Set) considerList() {
+	d := s.diagram
+	swept := d.work - s.workStart
+	if d.edges > len(d.layers) && swept < 4*int64(d.edges) {
+		return // counting would cost too much beside the steps
+	}
+	most := int(min(1+swept/max(s.steps, 1), longestList))
+	if s.steps, s.workStart = 0, d.work; d.count(most) <= most {
+		d.each(0, 0, s.marking, s.list.Add)
+	}
+}
+
+func (s *Set) poll(ctx context.Context) error {
+	d := s.diagram
+	s.nextPoll = d.work + max(pollEvery, int64(len(d.layers)))
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
+	if d.grown {
+		s.layerBytes, d.grown = d.layerBytes(), false
+	}
+	return s.account.Hold(s.layerBytes + d.scratch.bytes())
+}
+
+// Coupled reports whether one marking is known to be left. It costs nothing, and
+// may lag behind Markings.
+func (s *Set) Coupled() bool { return s.list.Len() == 1 }
+
+// Markings returns the markings, by level, or nil if there are more than most.
+// They are good until the set next changes.
+func (s *Set) Markings(most int) [][]int32 {
+	if s.list.Len() == 0 {
+		if s.diagram.count(most) > most {
+			return nil
+		}
+		s.diagram.each(0, 0, s.marking, s.list.Add)
+	}
+	if markings := s.list.Markings(); len(markings) <= most {
+		return markings
+	}
+	return nil
+}
+
+// Size returns the number of markings, and of the nodes that hold them.
+func (s *Set) Size() (markings *big.Int, nodes int) {
+	if s.list.Len() > 0 {
+		return big.NewInt(int64(len(s.list.Markings()))), 0
+	}
+	nodes, _ = s.diagram.layers.Size()
+	return s.diagram.layers.Count(), nodes
+}
+
+// Work returns the effort so far beyond that of stepping one marking, in units
+// of such a step.
+func (s *Set) Work() int64 { return s.diagram.work }

@@ -1,0 +1,43 @@
+package mdd
+
+// Projection returns the function whose value is the variable at a level, for
+// values up to bound. Beyond that it stays at bound.
+func (f *Forest) Projection(level, bound int32) Node {
+	f.hold(int(bound) * edgeBytes)
+	mark := f.Begin()
+	for v := range bound {
+		f.Spend(1)
+		f.Push(v, f.Constant(int64(v)))
+	}
+	return f.Finish(mark, level, f.Constant(int64(bound)))
+}
+
+// Evaluate returns a function's value at a vector.
+func (f *Forest) Evaluate(n Node, vector []int32) int64 {
+	for level := f.Level(n); level != f.levels; level = f.Level(n) {
+		n = f.Child(n, level, vector[level])
+	}
+	return f.Value(n)
+}
+
+// Where returns the set of vectors at which a function's value passes a test.
+func (f *Forest) Where(n Node, test func(value int64) bool) Node {
+	tag := f.NewTags(1)
+	var where func(Node) Node
+	where = func(n Node) Node {
+		level := f.Level(n)
+		if level == f.levels {
+			return Node(truth(test(f.Value(n))))
+		}
+		if result, ok := f.Lookup(tag, n, Empty); ok {
+			return result
+		}
+		edges, rest := f.Branches(n, level)
+		mark := f.Begin()
+		for _, e := range edges {
+			f.Push(e.Value, where(e.Child))
+		}
+		return f.Store(tag, n, Empty, f.Finish(mark, level, where(rest)))
+	}
+	return where(n)
+}

@@ -1,0 +1,117 @@
+package mdd
+
+import "math/big"
+
+// Layers is a finite set laid out level by level, apart from any forest. Nodes
+// are numbered from 0 within their level, and the root is node 0 of level 0.
+// Edges of the last level have child 0. Goroutines may share it for reading.
+type Layers []Layer
+
+// Layer holds the nodes of one level.
+type Layer struct {
+	First []int32 // node n has Edges[First[n]:First[n+1]]
+	Edges []Edge
+}
+
+// Width returns the number of nodes.
+func (l *Layer) Width() int { return len(l.First) - 1 }
+
+// Node returns the edges of node n.
+func (l *Layer) Node(n Node) []Edge { return l.Edges[l.First[n]:l.First[n+1]] }
+
+// Flatten copies a finite set out of the forest. It returns nil for Empty.
+func (f *Forest) Flatten(set Node) Layers {
+	if set == Empty {
+		return nil
+	}
+	layers := make(Layers, f.levels)
+	number := make([]Node, len(f.nodes)) // 1 + a node's number within its level
+	nodes, below := []Node{set}, []Node(nil)
+	for level := range layers {
+		count := 0
+		for _, n := range nodes {
+			count += int(f.nodes[n].count)
+		}
+		layer := Layer{First: make([]int32, 1, len(nodes)+1), Edges: make([]Edge, 0, count)}
+		for _, n := range nodes {
+			if f.nodes[n].rest != Empty || int(f.nodes[n].level) != level {
+				panic("mdd: the set is not finite")
+			}
+			for _, e := range f.Edges(n) {
+				if number[e.Child] == 0 {
+					below = append(below, e.Child)
+					number[e.Child] = Node(len(below))
+				}
+				layer.Edges = append(layer.Edges, Edge{e.Value, number[e.Child] - 1})
+			}
+			layer.First = append(layer.First, int32(len(layer.Edges)))
+		}
+		layers[level] = layer
+		nodes, below = below, nodes[:0]
+	}
+	return layers
+}
+
+// Import copies a set into the forest.
+func (f *Forest) Import(layers Layers) Node {
+	if layers == nil {
+		return Empty
+	}
+	below := []Node{Full}
+	for level := len(layers) - 1; level >= 0; level-- {
+		nodes := make([]Node, layers[level].Width())
+		for n := range nodes {
+			mark := f.Begin()
+			for _, e := range layers[level].Node(Node(n)) {
+				f.Push(e.Value, below[e.Child])
+			}
+			nodes[n] = f.Finish(mark, int32(level), Empty)
+		}
+		below = nodes
+	}
+	return below[0]
+}
+
+// Count returns the number of vectors.
+func (ls Layers) Count() *big.Int {
+	if ls == nil {
+		return new(big.Int)
+	}
+	widest := 1
+	for i := range ls {
+		widest = max(widest, ls[i].Width())
+	}
+	below, here := make([]big.Int, widest), make([]big.Int, widest)
+	below[0].SetInt64(1)
+	for level := len(ls) - 1; level >= 0; level-- {
+		for n := range ls[level].Width() {
+			edges := ls[level].Node(Node(n))
+			here[n].Set(&below[edges[0].Child])
+			for _, e := range edges[1:] {
+				here[n].Add(&here[n], &below[e.Child])
+			}
+		}
+		below, here = here, below
+	}
+	return &below[0]
+}
+
+// Bounds returns the greatest value of each variable.
+func (ls Layers) Bounds() []int32 {
+	bounds := make([]int32, len(ls))
+	for level := range ls {
+		for _, e := range ls[level].Edges {
+			bounds[level] = max(bounds[level], e.Value)
+		}
+	}
+	return bounds
+}
+
+// Size returns the numbers of nodes and edges.
+func (ls Layers) Size() (nodes, edges int) {
+	for i := range ls {
+		nodes += ls[i].Width()
+		edges += len(ls[i].Edges)
+	}
+	return nodes, edges
+}

@@ -1,0 +1,30 @@
+package update
+
+// The event stream is SplitMix64 used as a counter, so any step of any sample
+// can be had at once, and nothing is stored. It is part of the product's
+// interface: changing it changes every sample.
+
+const gamma = 0x9e3779b97f4a7c15
+
+// uniformBits is the precision of a uniform variate.
+const uniformBits = 53
+
+// Mix is SplitMix64's output function.
+func Mix(z uint64) uint64 {
+	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
+	z = (z ^ z>>27) * 0x94d049bb133111eb
+	return z ^ z>>31
+}
+
+// Stream is the endless past of one sample.
+type Stream uint64
+
+// NewStream returns the stream of the sample with that index, from 0.
+func NewStream(seed, index uint64) Stream { return Stream(Mix(Mix(seed) + index)) }
+
+// bits returns 2^53 × the variate of the step that is back steps before time 0.
+func (s Stream) bits(back uint64) uint64 { return Mix(uint64(s)+back*gamma) >> (64 - uniformBits) }
+
+// Uniform returns the variate in [0, 1) of the step that is back steps before
+// time 0. The step with back = 0 is applied last.
+func (s Stream) Uniform(back uint64) float64 { return float64(s.bits(back)) / (1 << uniformBits) }
