@@ -1,32 +1,142 @@
-// Package format reads nets from files.
+// Package format reads nets from files, telling the format by the content.
+//
+// The text is decoded once (package source). The reader of its format makes a
+// draft, and package draft applies the user's rates and servers to that. Every
+// error is a [*source.Error].
 package format
 
 import (
+	"errors"
 	"io"
+	"maps"
+	"math"
+	"path/filepath"
+	"slices"
+	"strings"
 
+	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // Options are the user's choices about a model.
 type Options struct {
-	Set     map[string]float64
-	Net     string
+	// Set binds parameters. A name that the model lacks is an error.
+	Set map[string]float64
+
+	// Net chooses among several nets in one file.
+	Net string
+
+	// Servers applies where neither the model nor its format says. It is a
+	// positive count, [petri.Infinite], or 0 for no choice, which means one.
 	Servers int
-	Rates   map[string]float64
-	IDs     bool
-	Notice  func(string)
+
+	// Rates gives or overrides the rate of one server, by transition name.
+	// A rate of 0 disables the transition.
+	Rates map[string]float64
+
+	// IDs names PNML nodes by id even where their labels would do.
+	IDs bool
+
+	// Notice, if not nil, hears each assumption once, after a success.
+	Notice func(string)
 }
 
-// Read reads a net.
-func Read(name string, _ io.Reader, _ Options) (*petri.Net, error) {
-	return nil, &source.Error{File: name, Cause: "no reader yet"}
+// Read reads a valid net from r. The name serves in messages, and names a net
+// that has no name of its own.
+func Read(name string, r io.Reader, opts Options) (*petri.Net, error) {
+	net, err := read(name, r, opts)
+	return net, inFile(name, err)
 }
 
-// Adjust applies options to a built-in net.
-func Adjust(_ string, _ *petri.Net, _ Options) error { return nil }
+func read(name string, r io.Reader, opts Options) (*petri.Net, error) {
+	opts, err := opts.normalized()
+	if err != nil {
+		return nil, err
+	}
+	text, err := source.Decode(r)
+	if err != nil {
+		return nil, err
+	}
+	d, err := dispatch(text.Body, opts)
+	if err != nil {
+		return nil, err
+	}
+	if text.Guessed {
+		d.Notef("the file is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8")
+	}
+	if d.Name == "" {
+		d.Name = strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))
+	}
+	return finish(d, opts)
+}
 
-// ReadRates reads a table of rates.
-func ReadRates(name string, _ io.Reader) (map[string]float64, error) {
-	return nil, &source.Error{File: name, Cause: "no reader yet"}
+// Adjust applies Servers and Rates to a built-in net. It leaves the net as it
+// was if it fails.
+func Adjust(name string, net *petri.Net, opts Options) error {
+	return inFile(name, adjust(net, opts))
+}
+
+func adjust(net *petri.Net, opts Options) error {
+	if len(opts.Set) > 0 {
+		return source.Fail(0, "a built-in net has no parameters for --set", "give its sizes after the colon, as in phil:10")
+	}
+	if opts.Net != "" {
+		return source.Fail(0, "a built-in net has no nets to choose among", "drop --net")
+	}
+	d := &draft.Net{Name: net.Name, Places: net.Places, Transitions: make([]draft.Transition, len(net.Transitions))}
+	for i, t := range net.Transitions {
+		d.Transitions[i].Transition = t
+	}
+	adjusted, err := finish(d, opts)
+	if err != nil {
+		return err
+	}
+	*net = *adjusted
+	return nil
+}
+
+func finish(d *draft.Net, opts Options) (*petri.Net, error) {
+	net, err := d.Finish(opts.Servers, opts.Rates)
+	if err == nil && opts.Notice != nil {
+		for _, notice := range d.Notices {
+			opts.Notice(notice)
+		}
+	}
+	return net, err
+}
+
+// normalized spells names as decoded files do, and checks the values of Set.
+func (o Options) normalized() (Options, error) {
+	for _, name := range slices.Sorted(maps.Keys(o.Set)) {
+		if value := o.Set[name]; math.IsNaN(value) || math.IsInf(value, 0) {
+			return o, source.Fail(0, "--set gives "+source.Quote(name)+" the value "+draft.Number(value), "give a finite number")
+		}
+	}
+	var err error
+	if o.Set, err = normalizeKeys(o.Set); err != nil {
+		return o, err
+	}
+	o.Net = source.Normalize(o.Net)
+	o.Rates, err = normalizeKeys(o.Rates)
+	return o, err
+}
+
+func normalizeKeys(values map[string]float64) (map[string]float64, error) {
+	normal := make(map[string]float64, len(values))
+	for name, value := range values {
+		name = source.Normalize(name)
+		if _, taken := normal[name]; taken {
+			return nil, source.Fail(0, source.Quote(name)+" is given two values", "keep one")
+		}
+		normal[name] = value
+	}
+	return normal, nil
+}
+
+func inFile(name string, err error) error {
+	if fault, ok := errors.AsType[*source.Error](err); ok {
+		fault.File = name
+	}
+	return err
 }

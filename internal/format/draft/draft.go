@@ -1,0 +1,119 @@
+// Package draft holds a net as a reader leaves it: with the line of each
+// transition, and before the user's rates and servers are applied.
+package draft
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+
+	"github.com/coalesce-spn/coalesce/internal/format/source"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// Net is a net in the making.
+type Net struct {
+	Name        string
+	Places      []petri.Place
+	Transitions []Transition
+	Notices     []string // what the reader assumed
+}
+
+// Transition is a transition in the making. Its Servers is 0 where the model
+// does not say, and its Rate may be 0.
+type Transition struct {
+	petri.Transition
+	Line    int
+	Untimed bool // the model gives no rate
+}
+
+// Notef records an assumption.
+func (n *Net) Notef(format string, args ...any) {
+	n.Notices = append(n.Notices, fmt.Sprintf(format, args...))
+}
+
+// Count returns value as an integer from least to [petri.MaxTokens]. The error
+// calls it what.
+func Count(value float64, least, line int, what string) (int, error) {
+	if value != math.Trunc(value) || value < float64(least) || value > petri.MaxTokens {
+		return 0, source.Fail(line, what+" is "+Number(value), fmt.Sprintf("make it a whole number from %d to %d", least, petri.MaxTokens))
+	}
+	return int(value), nil
+}
+
+// Number writes a value for a message, with every digit that matters.
+func Number(value float64) string {
+	if size := math.Abs(value); size >= 1 && size < 1e15 {
+		return strconv.FormatFloat(value, 'f', -1, 64)
+	}
+	return strconv.FormatFloat(value, 'g', -1, 64)
+}
+
+// JoinArcs leaves each place once in each of the transition's lists, in the
+// order of first mention. Weights add up; of inhibitors the least counts. It
+// reports whether any arcs were joined.
+func (t *Transition) JoinArcs(places []petri.Place) (bool, error) {
+	joined := false
+	for _, list := range []*[]petri.Arc{&t.Inputs, &t.Outputs, &t.Inhibitors} {
+		position := make(map[int]int)
+		arcs := (*list)[:0]
+		for _, a := range *list {
+			i, repeated := position[a.Place]
+			switch {
+			case !repeated:
+				position[a.Place] = len(arcs)
+				arcs = append(arcs, a)
+			case list == &t.Inhibitors:
+				arcs[i].Weight = min(arcs[i].Weight, a.Weight)
+			case arcs[i].Weight+a.Weight > petri.MaxTokens:
+				return false, source.Fail(t.Line,
+					fmt.Sprintf("the arcs between %s and %s weigh more than %d together", source.Quote(t.Name), source.Quote(places[a.Place].Name), petri.MaxTokens),
+					"lower their weights")
+			default:
+				arcs[i].Weight += a.Weight
+			}
+			joined = joined || repeated
+		}
+		*list = arcs
+	}
+	return joined, nil
+}
+
+// CheckSet refuses a --set of a name that is not among the model's parameters.
+func CheckSet(set map[string]float64, parameters []string) error {
+	unknown := maps.Clone(set)
+	for _, name := range parameters {
+		delete(unknown, name)
+	}
+	if len(unknown) == 0 {
+		return nil
+	}
+	name := slices.Min(slices.Collect(maps.Keys(unknown)))
+	remedy := "it has none, so drop --set"
+	if len(parameters) > 0 {
+		remedy = source.Suggest(name, parameters, "it has "+source.List(parameters))
+	}
+	return source.Fail(0, "--set names "+source.Quote(name)+", which is not a parameter of the model", remedy)
+}
+
+// Choose returns the index of the net that --net asks for, or of the only one.
+func Choose(wanted string, names []string) (int, error) {
+	switch {
+	case len(names) == 0:
+		return 0, source.Fail(0, "the file holds no net", "name a file that does")
+	case wanted == "" && len(names) == 1:
+		return 0, nil
+	case wanted == "":
+		return 0, source.Fail(0, fmt.Sprintf("the file holds %d nets", len(names)), "choose with --net among "+source.List(names))
+	}
+	i := slices.Index(names, wanted)
+	if i < 0 {
+		return 0, source.Fail(0, "the file has no net "+source.Quote(wanted), source.Suggest(wanted, names, "choose with --net among "+source.List(names)))
+	}
+	if slices.Contains(names[i+1:], wanted) {
+		return 0, source.Fail(0, "several nets are named "+source.Quote(wanted), "rename all but one")
+	}
+	return i, nil
+}

@@ -1,0 +1,135 @@
+package draft
+
+import (
+	"fmt"
+	"maps"
+	"math"
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/format/source"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// Finish applies --servers (0 if not given) and --rate, and returns a valid
+// net. It adds what it assumes to the notices.
+func (n *Net) Finish(servers int, rates map[string]float64) (*petri.Net, error) {
+	if err := n.applyRates(rates); err != nil {
+		return nil, err
+	}
+	if err := n.applyServers(servers); err != nil {
+		return nil, err
+	}
+	net := &petri.Net{Name: n.Name, Places: n.Places, Transitions: make([]petri.Transition, len(n.Transitions))}
+	var untimed, disabled []string
+	for i := range n.Transitions {
+		t := &n.Transitions[i]
+		switch {
+		case t.Untimed:
+			t.Rate = 1
+			untimed = append(untimed, t.Name)
+		case t.Rate == 0 && t.RateByDegree == nil:
+			t.Disabled = true
+			disabled = append(disabled, t.Name)
+		}
+		if err := t.checkTiming(); err != nil {
+			return nil, err
+		}
+		net.Transitions[i] = t.Transition
+	}
+	switch {
+	case len(untimed) == 0:
+	case len(untimed) == len(n.Transitions):
+		n.Notef("the model gives no rates, so every transition has rate 1; give rates with --rate or --rates")
+	default:
+		n.Notef("rate 1 is assumed for %s with no rate: %s; give rates with --rate or --rates", transitions(len(untimed)), source.List(untimed))
+	}
+	if len(disabled) > 0 {
+		n.Notef("rate 0 disables %s: %s", transitions(len(disabled)), source.List(disabled))
+	}
+	if len(net.Places) == 0 {
+		return nil, source.Fail(0, "the net has no places", "declare at least one")
+	}
+	if err := net.Validate(); err != nil {
+		return nil, source.Fail(0, err.Error(), "") // its text ends with a remedy
+	}
+	return net, nil
+}
+
+func transitions(count int) string {
+	if count == 1 {
+		return "1 transition"
+	}
+	return fmt.Sprintf("%d transitions", count)
+}
+
+func (n *Net) applyRates(rates map[string]float64) error {
+	if len(rates) == 0 {
+		return nil
+	}
+	names := make([]string, len(n.Transitions))
+	byName := make(map[string]*Transition, len(names))
+	for i := range n.Transitions {
+		t := &n.Transitions[i]
+		names[i], byName[t.Name] = t.Name, t
+	}
+	for _, name := range slices.Sorted(maps.Keys(rates)) {
+		t, rate := byName[name], rates[name]
+		switch {
+		case t == nil:
+			return source.Fail(0, "a rate is given for "+source.Quote(name)+", which is not a transition of the model",
+				source.Suggest(name, names, "correct --rate or --rates; the transitions are "+source.List(names)))
+		case !(rate >= 0) || math.IsInf(rate, 0):
+			return source.Fail(0, "the rate given for "+source.Quote(name)+" is "+Number(rate), "give a finite rate of 0 or more")
+		case t.RateByDegree != nil:
+			return source.Fail(t.Line, "the rate of "+source.Quote(name)+" depends on its enabling degree, so one number cannot replace it",
+				"change the formula or its parameters instead")
+		}
+		t.Rate, t.Untimed, t.Disabled = rate, false, false
+	}
+	return nil
+}
+
+func (n *Net) applyServers(servers int) error {
+	if servers < 0 {
+		return source.Fail(0, fmt.Sprintf("--servers is %d", servers), "give a positive number or inf")
+	}
+	if servers == 0 {
+		return nil
+	}
+	used := false
+	var sources []string
+	for i := range n.Transitions {
+		t := &n.Transitions[i]
+		if t.Servers != 0 || t.RateByDegree != nil {
+			continue
+		}
+		t.Servers, used = servers, true
+		if len(t.Inputs) == 0 {
+			sources = append(sources, t.Name)
+		}
+	}
+	if !used {
+		n.Notef("--servers has no effect, since the model or its format settles the servers of every transition")
+	}
+	if len(sources) > 0 && servers > 1 && servers != petri.Infinite {
+		n.Notef("--servers multiplies by %d the rate of %s with no input arc: %s", servers, transitions(len(sources)), source.List(sources))
+	}
+	return nil
+}
+
+func (t *Transition) checkTiming() error {
+	var cause, remedy string
+	switch {
+	case t.Disabled:
+		return nil
+	case t.RateByDegree != nil && len(t.Inputs) == 0:
+		cause, remedy = "has no input arc, so it has no enabling degree", "give it a constant rate"
+	case t.Rate < 0:
+		cause, remedy = "has the negative rate "+Number(t.Rate), "give it a rate of 0 or more"
+	case t.Servers == petri.Infinite && len(t.Inputs) == 0:
+		cause, remedy = "has infinitely many servers and no input arc, so its rate is infinite", "give it one server"
+	default:
+		return nil
+	}
+	return source.Fail(t.Line, "transition "+source.Quote(t.Name)+" "+cause, remedy)
+}
