@@ -60,6 +60,9 @@ func read(name string, r io.Reader, opts Options) (*petri.Net, error) {
 	}
 	d, err := dispatch(text.Body, opts)
 	if err != nil {
+		if fault, ok := errors.AsType[*source.Error](err); ok && text.Guessed {
+			fault.Cause += " (the file is not UTF-8, and was read as Windows-1252)"
+		}
 		return nil, err
 	}
 	if text.Guessed {

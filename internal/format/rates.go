@@ -23,21 +23,40 @@ var (
 	rateHeading   = regexp.MustCompile(`(?i)^(?:(?:firing|base)[ _])?rates?(?:$|[ _(\[/])`)
 	nameHeading   = regexp.MustCompile(`(?i)^(?:transitions?|name|id)$`)
 	valueHeading  = regexp.MustCompile(`(?i)^(?:value|lambda|λ)$`)
+	noteHeading   = regexp.MustCompile(`(?i)^(?:notes?|comments?|remarks?|description|source)$`)
 )
 
-// row is a row of a table, without the empty cells at its ends.
+// row holds the cells of a row that are not empty.
 type row struct {
-	line  int
-	cells []string
+	line    int
+	cells   []string
+	columns []int // of the cells
 }
 
 func (r row) isData() bool { return len(r.cells) >= 2 && numberLike.MatchString(r.cells[1]) }
 
-// isHeader knows a header by its words, since any other row may be a transition
+func (r row) mayBeData() bool {
+	return len(r.cells) >= 2 && slices.ContainsFunc(r.cells, numberLike.MatchString)
+}
+
+// headings returns which cells head the names and the rates, if the row is a
+// header. It knows one by its words, since any other row may be a transition
 // with a mistyped rate.
+func (r row) headings() (name, rate int, ok bool) {
+	name = slices.IndexFunc(r.cells, nameHeading.MatchString)
+	rate = slices.IndexFunc(r.cells, rateHeading.MatchString)
+	if name < 0 {
+		return 0, 1, rate == 1
+	}
+	if rate < 0 {
+		rate = slices.IndexFunc(r.cells, valueHeading.MatchString)
+	}
+	return name, rate, rate >= 0
+}
+
 func (r row) isHeader() bool {
-	return len(r.cells) >= 2 &&
-		(rateHeading.MatchString(r.cells[1]) || nameHeading.MatchString(r.cells[0]) && valueHeading.MatchString(r.cells[1]))
+	_, _, ok := r.headings()
+	return ok
 }
 
 // ReadRates reads a table whose rows are a transition's name and its rate, as
@@ -59,15 +78,21 @@ func readRates(r io.Reader) (map[string]float64, error) {
 	if err != nil {
 		return nil, err
 	}
-	rows = belowHeader(rows)
+	top := 0
+	if len(rows) > 0 {
+		top = rows[0].line
+	}
+	if rows, err = dataRows(rows, separator); err != nil {
+		return nil, err
+	}
 	if len(rows) == 0 {
 		return nil, source.Fail(0, "the table holds no rates", "write one row of transition,rate for each")
 	}
 	mark := decimalMark(rows, separator)
 	rates := make(map[string]float64, len(rows))
 	lines := make(map[string]int, len(rows))
-	for i, r := range rows {
-		rate, err := r.rate(mark, i == 0)
+	for _, r := range rows {
+		rate, err := r.rate(mark, r.line == top)
 		if err != nil {
 			return nil, err
 		}
@@ -80,16 +105,55 @@ func readRates(r io.Reader) (map[string]float64, error) {
 	return rates, nil
 }
 
-// belowHeader drops the header, if one comes before all data, and the titles
-// above it.
-func belowHeader(rows []row) []row {
-	start := 0
-	for i := 0; i < len(rows) && !rows[i].isData(); i++ {
+// dataRows drops the header, if one comes before all data, and the titles above
+// it. It leaves each row's name and rate in that order.
+func dataRows(rows []row, separator rune) ([]row, error) {
+	at := -1
+	for i := 0; i < len(rows) && !rows[i].mayBeData(); i++ {
 		if rows[i].isHeader() {
-			start = i + 1
+			at = i
 		}
 	}
-	return rows[start:]
+	if at < 0 {
+		for _, r := range rows {
+			if len(r.cells) == 2 && len(rows[0].cells) == 2 && !slices.Equal(r.columns, rows[0].columns) {
+				return nil, source.Fail(r.line, "the row's cells are not under those of the first row", "line them up")
+			}
+		}
+		return rows, nil
+	}
+	header, rows := rows[at], rows[at+1:]
+	name, rate, _ := header.headings()
+	for i, heading := range header.cells {
+		if i != name && i != rate && !noteHeading.MatchString(heading) {
+			return nil, source.Fail(header.line, "the column "+source.Quote(heading)+" would be ignored", `remove it, or head it "note"`)
+		}
+	}
+	for i := range rows {
+		if err := rows[i].pick(header, header.columns[name], header.columns[rate], separator); err != nil {
+			return nil, err
+		}
+	}
+	return rows, nil
+}
+
+// pick keeps only the cells in the columns of the name and the rate.
+func (r *row) pick(header row, nameColumn, rateColumn int, separator rune) error {
+	for i, column := range r.columns {
+		if _, headed := slices.BinarySearch(header.columns, column); !headed {
+			return source.Fail(r.line, "the cell "+source.Quote(r.cells[i])+" is in a column without a heading", "remove it, or quote a cell that holds a comma")
+		}
+	}
+	name, rate := slices.Index(r.columns, nameColumn), slices.Index(r.columns, rateColumn)
+	if name < 0 || rate < 0 {
+		return source.Fail(r.line, "the row "+source.Quote(r.cells[0])+" is not a name and a rate", "complete or remove it")
+	}
+	next := slices.Index(r.columns, rateColumn+1)
+	if separator == ',' && next >= 0 && next != name && numberLike.MatchString(r.cells[next]) && !strings.Contains(r.cells[rate], ".") {
+		return source.Fail(r.line, source.Quote(r.cells[rate]+","+r.cells[next])+" may be one number, or a rate and a note", "write the rate with a decimal point")
+	}
+	r.cells, r.columns = []string{r.cells[name], r.cells[rate]}, []int{nameColumn, rateColumn}
+	return nil
 }
 
 // splitTable uses the separator that gives the most rows of a name and a
@@ -128,15 +192,15 @@ func splitRows(text string, separator rune) ([]row, error) {
 		if errors.Is(err, io.EOF) {
 			return rows, nil
 		}
-		for i := range cells {
-			cells[i] = strings.TrimSpace(cells[i])
+		var r row
+		for column, cell := range cells {
+			if cell = strings.TrimSpace(cell); cell != "" {
+				r.cells, r.columns = append(r.cells, cell), append(r.columns, column)
+			}
 		}
-		for len(cells) > 0 && cells[len(cells)-1] == "" {
-			cells = cells[:len(cells)-1]
-		}
-		if first := slices.IndexFunc(cells, func(cell string) bool { return cell != "" }); first >= 0 {
-			line, _ := reader.FieldPos(0)
-			rows = append(rows, row{line: line, cells: cells[first:]})
+		if len(r.cells) > 0 {
+			r.line, _ = reader.FieldPos(0)
+			rows = append(rows, r)
 		}
 	}
 }

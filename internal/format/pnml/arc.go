@@ -16,7 +16,7 @@ func (r *reader) connect() error {
 		if err != nil {
 			return err
 		}
-		name, err := label(e, "name")
+		name, err := label(e)
 		if err != nil {
 			return err
 		}

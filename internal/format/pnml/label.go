@@ -109,9 +109,9 @@ func only(parent *source.Element, name string) (*source.Element, error) {
 	return found, nil
 }
 
-// label returns the text of an optional label, on one line.
-func label(parent *source.Element, name string) (string, error) {
-	e, err := only(parent, name)
+// label returns the name that an element shows, on one line, or "".
+func label(parent *source.Element) (string, error) {
+	e, err := only(parent, "name")
 	if e == nil || e.Child("text") == nil {
 		return "", err
 	}

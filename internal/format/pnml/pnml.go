@@ -42,7 +42,7 @@ func Read(root *source.Element, wanted string, ids bool) (*draft.Net, error) {
 	if err := checkKind(net); err != nil {
 		return nil, err
 	}
-	if r.net.Name, err = label(net, "name"); err != nil {
+	if r.net.Name, err = label(net); err != nil {
 		return nil, err
 	}
 	if r.net.Name == "" || ids {
@@ -74,7 +74,7 @@ func (r *reader) choose(root *source.Element, wanted string) (*source.Element, e
 			}
 			continue
 		}
-		name, err := label(e, "name")
+		name, err := label(e)
 		if err != nil {
 			return nil, err
 		}
@@ -156,7 +156,7 @@ func (r *reader) register(n *node, attributes func(string) bool, labels ...strin
 	}
 	r.byID[id] = n
 	var err error
-	n.label, err = label(e, "name")
+	n.label, err = label(e)
 	return err
 }
 

@@ -105,7 +105,8 @@ func detect(data []byte) (enc encoding.Encoding, guessed bool, err error) {
 		enc, err = declared(string(m[1]))
 		return enc, false, err
 	}
-	if utf8.Valid(data) {
+	// A file that holds an accented letter in UTF-8 is damaged, not in a code page.
+	if utf8.Valid(data) || bytes.ContainsFunc(data, func(r rune) bool { return 0xc0 <= r && r <= 0xff || r == '→' }) {
 		return nil, false, nil
 	}
 	return charmap.Windows1252, true, nil

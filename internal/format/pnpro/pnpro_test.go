@@ -1,0 +1,159 @@
+package pnpro
+
+import (
+	"fmt"
+	"testing"
+
+	"github.com/coalesce-spn/coalesce/internal/format/draft"
+	"github.com/coalesce-spn/coalesce/internal/format/formattest"
+	"github.com/coalesce-spn/coalesce/internal/format/source"
+)
+
+func read(text, wanted string, set map[string]float64) (*draft.Net, error) {
+	root, err := source.ParseXML(text)
+	if err != nil {
+		return nil, err
+	}
+	return Read(root, wanted, set)
+}
+
+// project has a place P, and the constants N = 3 and mu = 0.5. The nodes go on
+// line 2 and the arcs on line 3.
+func project(nodes, arcs string) string {
+	return `<project version="121"><gspn name="g" zoom="80"><nodes><place name="P" x="1" label-y="2"/><text-box name="b">note</text-box>` +
+		`<constant name="N" consttype="INTEGER" value="3"/><constant name="mu" consttype="REAL" value="0.5"/>` +
+		"\n" + nodes + "</nodes><edges>\n" + arcs + `</edges></gspn><measures name="m"/><dta name="d"/></project>`
+}
+
+const (
+	plain = `<transition name="T" type="EXP"/>`
+	input = `<arc kind="INPUT" tail="P" head="T"><point x="1" y="1"/></arc>`
+)
+
+func TestTiming(t *testing.T) {
+	const whole = "whole rate"
+	for attributes, want := range map[string][]string{
+		``:                                     {"@1 xinf"},
+		`delay="2.0e+00" guard="True"`:         {"@2 xinf"},
+		`delay="mu" nservers="2" priority="4"`: {"@0.5 x2"},
+		`delay="mu" nservers="N-2"`:            {"@0.5 x1"},
+		`delay="N"`:                            {"@3 x1", whole},
+		`delay="(0.5)"`:                        {"@0.5 x1", whole},
+		`delay="mu/2" nservers="N"`:            {"@0.25 x1", whole},
+		`delay="mu/2" nservers="1"`:            {"@0.25 x1"},
+		`delay="1/2"`:                          {"@0.5 x1", whole, "divided as real numbers"},
+		`delay="0"`:                            {"disabled", "rate 0"},
+	} {
+		t.Run(attributes, func(t *testing.T) {
+			net, err := read(project(`<transition name="T" type="EXP" `+attributes+`/>`, input), "", nil)
+			formattest.WantNet(t, net, err, "P=0\nT: 1*P -> "+want[0], want[1:]...)
+		})
+	}
+}
+
+const mixedArcs = `<arc kind="INPUT" tail="P" head="T" mult="N+1" mult-k="0.5"/><arc type="OUTPUT" tail="T" head="P" multiplicity="2"/>
+	<arc kind="INHIBITOR" tail="P" head="T" mult="Floor[19/2]"/>`
+
+func TestOldAndNewArcs(t *testing.T) {
+	net, err := read(project(plain, mixedArcs), "", nil)
+	formattest.WantNet(t, net, err, "P=0\nT: 4*P -> 2*P P<9 @1 xinf")
+}
+
+const parameters = `<place name="Q" marking="M"/><constant name="M" consttype="INTEGER" value="K*N/3"/>` +
+	`<template name="K" type="INTEGER" last-binding="7"/><template name="unused" type="REAL"/>`
+
+func TestParameters(t *testing.T) {
+	text := project(parameters, "")
+	net, err := read(text, "", map[string]float64{"K": 2, "N": 6})
+	formattest.WantNet(t, net, err, "P=0 Q=4")
+	_, err = read(text, "", nil)
+	formattest.WantError(t, err, 2, `--set "K=VALUE" (the editor last used "7")`)
+	_, err = read(text, "", map[string]float64{"K": 1.5})
+	formattest.WantError(t, err, 2, "is an INTEGER")
+	_, err = read(text, "", map[string]float64{"k": 1})
+	formattest.WantError(t, err, 0, `did you mean "K"?`)
+}
+
+func TestPages(t *testing.T) {
+	const text = `<project><gspn name="part"><nodes><place name="P"/></nodes></gspn>` + "\n" + `<algebra name="whole"/></project>`
+	_, err := read(text, "", nil)
+	formattest.WantError(t, err, 0, `--net among "part", "whole"`)
+	_, err = read(text, "whole", nil)
+	formattest.WantError(t, err, 2, "derived page (algebra)")
+	net, err := read(text, "part", nil)
+	formattest.WantNet(t, net, err, "P=0", "only a fragment")
+	_, err = read(`<project><novelty/></project>`, "", nil)
+	formattest.WantError(t, err, 1, `element "novelty"`)
+}
+
+func TestRefusedNodes(t *testing.T) {
+	chain := `<place name="Q" marking="c0"/>`
+	for i := range maxChain + 1 {
+		chain += fmt.Sprintf(`<constant name="c%d" consttype="INTEGER" value="c%d"/>`, i, i+1)
+	}
+	for nodes, phrase := range map[string]string{
+		`<transition name="T" type="IMM"/>`:                  "immediate (IMM)",
+		`<transition name="T" type="GEN" delay="I[2.0]"/>`:   "(GEN)",
+		`<transition name="T" type="CONT"/>`:                 "(CONT)",
+		`<transition name="T"/>`:                             "unknown type",
+		`<transition name="T" type="EXP" guard="#P > 1"/>`:   "guards are not supported",
+		`<transition name="T" type="EXP" delay="2*#P"/>`:     `marking-dependent formula ("#P")`,
+		`<transition name="T" type="EXP" delay="muu"/>`:      `did you mean "mu"?`,
+		`<transition name="T" type="EXP" delay="-1"/>`:       "negative rate",
+		`<transition name="T" type="EXP" nservers="N"/>`:     "take for 1 and other tools for 3",
+		`<transition name="T" type="EXP" nservers="0"/>`:     "is 0",
+		`<transition name="T" type="EXP" policy="age"/>`:     `attribute "policy"`,
+		`<transition name="T" type="EXP"><on/></transition>`: `element "on"`,
+		plain:                                   "no input arc",
+		`<place name="Q" type="CONTINUOUS"/>`:   "fluid",
+		`<place name="Q" domain="C"/>`:          "coloured",
+		`<color-class name="C"/>`:               "coloured",
+		`<place name="Q" marking="N/2*2"/>`:     "different ways",
+		`<place name="Q" marking="Ceil[N/2]"/>`: "different ways",
+		`<place name="Q" marking="mu"/>`:        "is 0.5",
+		`<place name="N"/>`:                     "already used on line 1",
+		`<queue name="Q"/>`:                     `element "queue"`,
+		chain:                                   "limit of 100",
+		`<place name="Q" marking="c"/><constant name="c" consttype="INTEGER" value="c+1"/>`: "through itself",
+	} {
+		t.Run(phrase, func(t *testing.T) {
+			net, err := read(project(nodes, ""), "", nil)
+			if err == nil {
+				_, err = net.Finish(0, nil)
+			}
+			formattest.WantError(t, err, 2, phrase)
+		})
+	}
+}
+
+func TestRefusedArcs(t *testing.T) {
+	for arcs, phrase := range map[string]string{
+		input + input:                                                     "parallel",
+		`<arc kind="RESET" tail="P" head="T"/>`:                           `"RESET" is unknown`,
+		`<arc kind="INPUT" tail="T" head="P"/>`:                           "from a place to a transition",
+		`<arc kind="INPUT" tail="p" head="T"/>`:                           `did you mean "P"?`,
+		`<arc kind="INPUT" tail="P" head="T" mult="#P"/>`:                 "marking-dependent",
+		`<arc kind="INPUT" tail="P" head="T" mult="0"/>`:                  "weight is 0",
+		`<arc kind="INPUT" tail="P" head="T" mult="1" multiplicity="2"/>`: "differ",
+	} {
+		t.Run(phrase, func(t *testing.T) {
+			_, err := read(project(plain, arcs), "", nil)
+			formattest.WantError(t, err, 3, phrase)
+		})
+	}
+}
+
+func FuzzRead(f *testing.F) {
+	f.Add(project(plain, mixedArcs))
+	f.Add(project(parameters, ""))
+	f.Add(project(`<transition name="T" type="EXP" delay="If[N>1, mu/2, Pow[2,N]]" nservers="2"/>`, input))
+	f.Fuzz(func(t *testing.T, text string) {
+		net, err := read(text, "", nil)
+		if err == nil {
+			_, err = net.Finish(0, nil)
+		}
+		if err != nil {
+			_ = formattest.Refusal(t, err)
+		}
+	})
+}
