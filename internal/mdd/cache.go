@@ -7,7 +7,7 @@ type Tag int32
 // be forgotten at any time.
 type cache struct {
 	entries []entry
-	stores  int // since the last look at the size
+	stores  int // since the last growth or collection
 	nextTag Tag
 }
 
@@ -20,7 +20,7 @@ const (
 	entryBytes    = 16
 	firstEntries  = 1 << 8
 	stressEntries = 1 << 3
-	maxEntries    = 1 << 24
+	maxEntries    = 1 << 25
 )
 
 func (c *cache) init(stress bool) {
@@ -62,12 +62,13 @@ func (f *Forest) Store(tag Tag, a, b, result Node) Node {
 	return result
 }
 
-// growCache enlarges a busy cache, while it stays in proportion to the diagrams
-// and to the budget.
+// growCache doubles a cache that is filling up, if the budget allows. The size
+// follows the operations and not the nodes, which may be far fewer: a recursion
+// that forgets most of its results takes exponential time.
 func (f *Forest) growCache() {
 	f.stores = 0
 	size := 2 * len(f.entries)
-	if f.config.Stress || size > maxEntries || size > 16*f.live+len(f.edges) || int64(size)*entryBytes > f.account.Room()/4 {
+	if f.config.Stress || size > maxEntries || int64(size)*entryBytes > f.account.Room()/4 {
 		return
 	}
 	f.hold(len(f.entries) * entryBytes)

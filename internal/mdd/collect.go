@@ -60,7 +60,7 @@ func (f *Forest) Collect(roots ...Node) {
 			*e = entry{}
 		}
 	}
-	f.survived = f.size()
+	f.stores, f.survived = 0, f.size()
 	f.collectAt = max(firstCollection, 3*f.survived)
 	f.hold(0)
 }

@@ -178,6 +178,10 @@ func (f *Forest) Abandon(mark int) []Edge {
 
 const spread = 0x9e3779b97f4a7c15
 
+func hashEdge(h uint64, e Edge) uint64 {
+	return (h>>32 ^ h + (uint64(e.Child)<<32 | uint64(e.Value)) + 1) * spread
+}
+
 // Finish reduces the node that was begun at mark, and returns its handle.
 func (f *Forest) Finish(mark int, level int32, rest Node) Node {
 	pushed := f.Abandon(mark)
@@ -188,7 +192,7 @@ func (f *Forest) Finish(mark int, level int32, rest Node) Node {
 		if e.Child != rest {
 			pushed[count] = e
 			count++
-			h = (h>>32 ^ h ^ (uint64(e.Value)<<32 | uint64(e.Child))) * spread
+			h = hashEdge(h, e)
 		}
 	}
 	if count == 0 {

@@ -9,16 +9,19 @@ import (
 
 const (
 	denseValues    = 1 << 20 // values below this are indexed by an array
-	draftEdgeBytes = 48      // an edge with its index and queue entries, at worst
+	draftEdgeBytes = 48      // an edge with its entries in the other arrays
 )
 
-// draft is a node that is being saturated: its edges can change, and it queues
-// those that did.
+// draft is a node that is being saturated. Its edges can change, and it knows
+// which of them each move has yet to see.
 type draft struct {
-	edges  []mdd.Edge // in order of arrival
-	queued []bool     // beside edges
-	queue  []int32    // slots; those from head on are waiting
-	head   int
+	edges   []mdd.Edge // in order of arrival; an index is a slot
+	waiting []bool     // by slot: whether the present turn has still to come to it
+	claimed int        // slots that the memory budget knows of
+
+	changes []int32 // slots, oldest first
+	seen    []int   // by move: how many of the changes
+	turn    []int32 // scratch
 
 	// 1 + the slot of a value, or 0
 	dense  []int32
@@ -45,30 +48,57 @@ func (d *draft) slot(value int32) int32 {
 		}
 		d.sparse[value] = fresh
 	}
-	d.edges, d.queued = append(d.edges, mdd.Edge{Value: value}), append(d.queued, false)
+	d.edges, d.waiting = append(d.edges, mdd.Edge{Value: value}), append(d.waiting, false)
 	return fresh - 1
+}
+
+// open starts the draft with edges that none of the moves has seen.
+func (d *draft) open(edges []mdd.Edge, moves int) {
+	for _, e := range edges {
+		if e.Child != mdd.Empty {
+			d.change(d.slot(e.Value), e.Child)
+		}
+	}
+	d.seen = slices.Grow(d.seen[:0], moves)[:moves]
+	clear(d.seen)
 }
 
 func (d *draft) change(slot int32, child mdd.Node) {
 	d.edges[slot].Child = child
-	if !d.queued[slot] {
-		d.queued[slot] = true
-		d.queue = append(d.queue, slot)
-	}
+	d.changes = append(d.changes, slot)
 }
 
-// next takes the edge that has waited longest.
-func (d *draft) next() (slot int32, ok bool) {
-	if d.head == len(d.queue) {
-		return 0, false
+// nextRound forgets the changes that all moves have seen, and reports whether
+// any are left.
+func (d *draft) nextRound() bool {
+	if old := slices.Min(d.seen); old > 0 {
+		d.changes = d.changes[:copy(d.changes, d.changes[old:])]
+		for i := range d.seen {
+			d.seen[i] -= old
+		}
 	}
-	slot = d.queue[d.head]
-	d.queued[slot] = false
-	if d.head++; d.head > len(d.edges) {
-		d.queue, d.head = d.queue[:copy(d.queue, d.queue[d.head:])], 0
-	}
-	return slot, true
+	return len(d.changes) > 0
 }
+
+// beginTurn marks the slots that changed since a move's last turn as waiting,
+// and returns them by rising or falling value.
+func (d *draft) beginTurn(move int, falling bool) []int32 {
+	d.turn = d.turn[:0]
+	for _, slot := range d.changes[d.seen[move]:] {
+		if !d.waiting[slot] {
+			d.waiting[slot], d.turn = true, append(d.turn, slot)
+		}
+	}
+	if len(d.turn) > 1 {
+		slices.SortFunc(d.turn, func(a, b int32) int { return cmp.Compare(d.edges[a].Value, d.edges[b].Value) })
+		if falling {
+			slices.Reverse(d.turn)
+		}
+	}
+	return d.turn
+}
+
+func (d *draft) endTurn(move int) { d.seen[move] = len(d.changes) }
 
 // close empties the draft. It returns the edges by rising value, in memory that
 // the draft will reuse.
@@ -79,7 +109,7 @@ func (d *draft) close() []mdd.Edge {
 			d.dense[e.Value] = 0
 		}
 	}
-	d.edges, d.queued, d.queue, d.head, d.sparse = d.edges[:0], d.queued[:0], d.queue[:0], 0, nil
+	d.edges, d.waiting, d.sparse = d.edges[:0], d.waiting[:0], nil
 	slices.SortFunc(edges, func(a, b mdd.Edge) int { return cmp.Compare(a.Value, b.Value) })
 	return edges
 }

@@ -87,6 +87,9 @@ func (x *explorer) reachable() (mdd.Node, *pump) {
 		if growing < 0 || x.ctx.Err() != nil {
 			mdd.Abort(err)
 		}
+		if set != mdd.Empty {
+			x.checkRates(f.Flatten(set))
+		}
 		if proof := x.pumpBeyond(set, s); proof != nil {
 			return mdd.Empty, proof
 		}
@@ -121,4 +124,13 @@ func Probe(ctx context.Context, system *event.System, options Options, allowance
 	f.LimitWork(allowance)
 	err = f.Try(ctx, func() { set = f.Flatten(x.capped(x.firstCap()).closure(f.Singleton(system.Initial), mdd.Full)) })
 	return set, f.Work(), err
+}
+
+// PlainlyUnbounded reports whether a quick search proves the net unbounded.
+func PlainlyUnbounded(ctx context.Context, system *event.System, options Options) bool {
+	x := newExplorer(ctx, system, options)
+	defer x.forest.Close()
+	var proof *pump
+	err := x.forest.Try(ctx, func() { proof = x.pumpByWalking(quickSearch) })
+	return err == nil && proof != nil
 }

@@ -125,6 +125,10 @@ func (s *saturator) fireEdge(tag mdd.Tag, term event.Term, below []event.Term, e
 }
 
 // finish saturates the node begun at mark, whose children are saturated.
+//
+// The moves take turns, and each builds on what those before it added. That
+// keeps the sets on the way close to products, which are small. Which order
+// chains best is not known, so the turns go to and fro.
 func (s *saturator) finish(mark int, level int32, within mdd.Node) mdd.Node {
 	f := s.forest
 	moves := s.byTop[level]
@@ -132,35 +136,48 @@ func (s *saturator) finish(mark int, level int32, within mdd.Node) mdd.Node {
 		return f.Finish(mark, level, mdd.Empty)
 	}
 	d := &s.drafts[level]
-	for _, e := range f.Abandon(mark) {
-		if e.Child != mdd.Empty {
-			d.change(d.slot(e.Value), e.Child)
-		}
-	}
-	for slot, ok := d.next(); ok; slot, ok = d.next() {
-		if f.CollectionDue() {
-			s.collect(level)
-		}
-		f.Spend(len(moves))
-		for _, m := range moves {
-			e := d.edges[slot]
-			child := s.fireEdge(m.tag, m.terms[0], m.terms[1:], e, within)
-			if child == mdd.Empty {
-				continue
+	d.open(f.Abandon(mark), len(moves))
+	for forward := true; d.nextRound(); forward = !forward {
+		for turn := range moves {
+			if !forward {
+				turn = len(moves) - 1 - turn
 			}
-			if len(d.edges) == cap(d.edges) {
-				f.Claim(len(d.edges) * draftEdgeBytes)
-			}
-			to := d.slot(e.Value + m.terms[0].Delta)
-			if union := f.Unite(d.edges[to].Child, child); union != d.edges[to].Child {
-				d.change(to, union)
-			}
+			s.exhaust(d, turn, moves[turn], within)
 		}
 	}
 	for _, e := range d.close() {
 		f.Push(e.Value, e.Child)
 	}
 	return f.Finish(mark, level, mdd.Empty)
+}
+
+// exhaust fires one move until it adds nothing. It takes the values in the
+// direction in which the move shifts them, so that one pass is enough.
+func (s *saturator) exhaust(d *draft, turn int, m move, within mdd.Node) {
+	f, top := s.forest, m.terms[0]
+	for _, slot := range d.beginTurn(turn, top.Delta < 0) {
+		for d.waiting[slot] = false; !d.waiting[slot]; {
+			if f.Spend(1); f.CollectionDue() {
+				s.collect(top.Level)
+			}
+			e := d.edges[slot]
+			child := s.fireEdge(m.tag, top, m.terms[1:], e, within)
+			if child == mdd.Empty {
+				break
+			}
+			if len(d.edges) > d.claimed {
+				f.Claim((cap(d.edges) - d.claimed) * draftEdgeBytes)
+				d.claimed = cap(d.edges)
+			}
+			slot = d.slot(e.Value + top.Delta)
+			union := f.Unite(d.edges[slot].Child, child)
+			if union == d.edges[slot].Child {
+				break
+			}
+			d.change(slot, union)
+		}
+	}
+	d.endTurn(turn)
 }
 
 // collect reclaims nodes in the middle of the recursion. Every operand of an

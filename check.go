@@ -1,0 +1,132 @@
+package coalesce
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+
+	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/text"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// Status says how a net behaves in the long run. More may be added.
+type Status string
+
+// A net has one steady state if it is Ergodic or Transient.
+const (
+	Ergodic   Status = "ergodic"   // every marking leads to every other
+	Transient Status = "transient" // one closed class, and markings that are left for good
+	Deadlock  Status = "deadlock"  // some reachable marking enables no transition
+	Reducible Status = "reducible" // several closed classes
+	Unbounded Status = "unbounded" // some place grows without limit
+)
+
+// Verdict is the result of [Check].
+type Verdict struct {
+	Status Status
+
+	// States counts the reachable markings, and Bounds has the most tokens of
+	// each place. Both are nil for an Unbounded net.
+	States *big.Int
+	Bounds []int
+
+	// Recurrent counts the markings that have positive probability in the steady
+	// state. It is nil unless there is one steady state.
+	Recurrent *big.Int
+
+	// Witness is a firing sequence from the initial marking, by transition name.
+	// It ends in a dead marking, in a closed class of a Reducible net, or with one
+	// round of Repeat. OtherWitness ends in another closed class. A witness is
+	// nil if none is called for, or if the search for it reached its limit.
+	Witness, OtherWitness []string
+
+	// Repeat, for an Unbounded net, can follow Witness again and again. Each round
+	// adds tokens to GrowingPlace.
+	Repeat       []string
+	GrowingPlace string
+}
+
+// Check counts a net's markings, and decides whether it has one steady state. A
+// net that has none is a verdict, not an error.
+func Check(ctx context.Context, net *petri.Net, options Options) (*Verdict, error) {
+	if err := validate(net, options); err != nil {
+		return nil, err
+	}
+	analysis, err := plan.Analyse(ctx, net, options.budget())
+	if err != nil {
+		return nil, classified(err)
+	}
+	return newVerdict(analysis), nil
+}
+
+func validate(net *petri.Net, options Options) error {
+	if net == nil {
+		return invalid(errors.New("the net is nil; load or build one first"))
+	}
+	if err := errors.Join(options.validate(), net.Validate()); err != nil {
+		return invalid(err)
+	}
+	return nil
+}
+
+func newVerdict(a *saturation.Analysis) *Verdict {
+	net := a.System.Net
+	names := func(transitions []int) []string {
+		if transitions == nil {
+			return nil
+		}
+		list := make([]string, len(transitions))
+		for i, t := range transitions {
+			list[i] = net.Transitions[t].Name
+		}
+		return list
+	}
+	v := &Verdict{Status: Status(a.Status), Witness: names(a.Witness), OtherWitness: names(a.OtherWitness)}
+	if a.Status == saturation.Unbounded {
+		v.Repeat, v.GrowingPlace = names(a.Repeat), net.Places[a.Growing].Name
+		v.Witness = append(v.Witness, v.Repeat...)
+		return v
+	}
+	v.States, v.Bounds = a.Reachable.Count(), a.System.Marking(a.Reachable.Bounds())
+	switch a.Status {
+	case saturation.Ergodic:
+		v.Recurrent = new(big.Int).Set(v.States)
+	case saturation.Transient:
+		v.Recurrent = a.Recurrent.Count()
+	}
+	return v
+}
+
+// Explanation gives the verdict in plain words, with a remedy where one is
+// needed. It abridges long firing sequences.
+func (v *Verdict) Explanation() string {
+	switch v.Status {
+	case Ergodic:
+		return "every marking leads to every other, so there is one steady state"
+	case Transient:
+		return fmt.Sprintf("the steady state lies on %s of the %s markings; the others are left for good",
+			text.Count(v.Recurrent), text.Count(v.States))
+	case Deadlock:
+		return fmt.Sprintf("no transition is enabled %s; add a transition that leads out of that marking", after(v.Witness))
+	case Reducible:
+		return fmt.Sprintf("the net stays for good in one set of markings %s, and in another %s; join the two, or start the net in one of them",
+			after(v.Witness), after(v.OtherWitness))
+	case Unbounded:
+		return fmt.Sprintf("place %q grows without limit: %s, the sequence %s can repeat for ever; bound the place with an inhibitor arc or a complementary place",
+			v.GrowingPlace, after(v.Witness[:len(v.Witness)-len(v.Repeat)]), text.Sequence(v.Repeat))
+	}
+	return string(v.Status)
+}
+
+func after(witness []string) string {
+	switch {
+	case witness == nil:
+		return "after a firing sequence that is too long to find"
+	case len(witness) == 0:
+		return "in the initial marking"
+	}
+	return "after firing " + text.Sequence(witness)
+}

@@ -1,0 +1,111 @@
+// Coalesce draws markings exactly from the steady state of a stochastic Petri
+// net. Run `coalesce help` for its commands.
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"os/signal"
+	"syscall"
+
+	"github.com/spf13/cobra"
+
+	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/text"
+)
+
+// Exit codes.
+const (
+	exitDone          = 0
+	exitFault         = 1
+	exitUsage         = 2
+	exitNotApplicable = 3
+	exitLimit         = 4
+	exitInterrupted   = 130
+)
+
+var errInterrupted = errors.New("interrupted")
+
+// usageError is a mistake on the command line.
+type usageError struct{ error }
+
+func usagef(format string, args ...any) error { return usageError{fmt.Errorf(format, args...)} }
+
+// console is the command's three streams.
+type console struct {
+	in       io.Reader
+	out, err io.Writer
+}
+
+// say writes a line to standard error. If that fails there is no one to tell.
+func (c console) say(message string) {
+	_, _ = fmt.Fprintln(c.err, "coalesce: "+text.Printable(message))
+}
+
+func (c console) notice(message string) { c.say("note: " + message) }
+
+func main() {
+	ctx, cancel := context.WithCancelCause(context.Background())
+	signals := make(chan os.Signal, 1)
+	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
+	go func() {
+		<-signals
+		signal.Stop(signals) // a second one ends the process at once
+		cancel(errInterrupted)
+	}()
+	os.Exit(run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}))
+}
+
+func run(ctx context.Context, args []string, c console) int {
+	started := false
+	root := &cobra.Command{
+		Use:   "coalesce",
+		Short: "Exact samples from the steady state of a stochastic Petri net",
+		Long: `Exact samples from the steady state of a stochastic Petri net.
+
+MODEL is a .spn, PNML or GreatSPN PNPRO file, - for standard input, or a built-in
+net such as phil:500.`,
+		SilenceErrors:    true,
+		SilenceUsage:     true,
+		PersistentPreRun: func(*cobra.Command, []string) { started = true },
+	}
+	root.AddCommand(sampleCommand(c), checkCommand(c), modelsCommand(c))
+	root.SetArgs(args)
+	root.SetOut(c.out)
+	root.SetErr(c.err)
+	command, err := root.ExecuteContextC(ctx)
+	if err == nil {
+		return exitDone
+	}
+	if !started {
+		err = usagef("%w\nRun `%s --help` for usage", err, command.CommandPath())
+	}
+	c.say(err.Error())
+	return exitCode(err)
+}
+
+func exitCode(err error) int {
+	switch {
+	case errors.Is(err, errInterrupted):
+		return exitInterrupted
+	case errors.Is(err, coalesce.ErrInvalid), errors.As(err, new(usageError)):
+		return exitUsage
+	case errors.Is(err, coalesce.ErrNotApplicable):
+		return exitNotApplicable
+	case errors.As(err, new(*limit.Error)):
+		return exitLimit
+	}
+	return exitFault
+}
+
+// oneModel accepts the MODEL argument.
+func oneModel(command *cobra.Command, args []string) error {
+	if len(args) != 1 {
+		return fmt.Errorf("%s takes one MODEL, a file or a built-in net such as phil:10, and got %d", command.Name(), len(args))
+	}
+	return nil
+}

@@ -1,0 +1,119 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"maps"
+	"math"
+	"os"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/internal/format"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// modelFlags settle what a model leaves open.
+type modelFlags struct {
+	set, rates assignments
+	ratesFile  string
+	options    coalesce.LoadOptions
+}
+
+func (m *modelFlags) register(flags *pflag.FlagSet) {
+	m.set, m.rates = assignments{}, assignments{}
+	flags.Var(m.set, "set", "bind a parameter, as `NAME=VALUE` (repeatable)")
+	flags.StringVar(&m.options.Net, "net", "", "the `NAME` of the net, in a file that has several")
+	flags.Var((*servers)(&m.options.Servers), "servers", "servers where the model does not say (default 1)")
+	flags.Var(m.rates, "rate", "give or override a transition's rate, as `T=R` (repeatable)")
+	flags.StringVar(&m.ratesFile, "rates", "", "read rates from a CSV `FILE` of transitions and rates")
+	flags.BoolVar(&m.options.IDs, "ids", false, "name PNML nodes by id, not by label")
+	flags.Uint64Var(&m.options.RateSeed, "rate-seed", 0, "the seed `S` of a built-in net's rates (default 1)")
+}
+
+// load reads the model. Reading may wait on a pipe, so it is left behind if the
+// context ends first.
+func (m *modelFlags) load(ctx context.Context, model string, c console) (*petri.Net, error) {
+	type loaded struct {
+		net *petri.Net
+		err error
+	}
+	done := make(chan loaded, 1)
+	go func() {
+		net, err := m.read(model, c)
+		done <- loaded{net, err}
+	}()
+	select {
+	case l := <-done:
+		return l.net, l.err
+	case <-ctx.Done():
+		return nil, context.Cause(ctx)
+	}
+}
+
+func (m *modelFlags) read(model string, c console) (*petri.Net, error) {
+	options := m.options
+	options.Set, options.Rates, options.Notice = m.set, map[string]float64{}, c.notice
+	if m.ratesFile != "" {
+		file, err := os.Open(m.ratesFile)
+		if err != nil {
+			return nil, usagef("--rates: %w; give the path of a CSV file", err)
+		}
+		defer func() { _ = file.Close() }()
+		rates, err := format.ReadRates(m.ratesFile, file)
+		if err != nil {
+			return nil, usageError{err}
+		}
+		maps.Copy(options.Rates, rates)
+	}
+	maps.Copy(options.Rates, m.rates)
+	if model == "-" {
+		return coalesce.Read("standard input", c.in, options)
+	}
+	return coalesce.Load(model, options)
+}
+
+// assignments is a repeatable flag of the form NAME=VALUE.
+type assignments map[string]float64
+
+func (a assignments) String() string { return "" }
+func (a assignments) Type() string   { return "NAME=VALUE" }
+
+func (a assignments) Set(argument string) error {
+	cut := strings.LastIndex(argument, "=") // a name may have one too
+	if cut <= 0 {
+		return errors.New("write NAME=VALUE")
+	}
+	name := strings.TrimSpace(argument[:cut])
+	value, err := strconv.ParseFloat(strings.TrimSpace(argument[cut+1:]), 64)
+	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+		return errors.New("the value must be one number, such as 3 or 0.5")
+	}
+	if old, ok := a[name]; ok && old != value {
+		return errors.New("that name has another value already; give it once")
+	}
+	a[name] = value
+	return nil
+}
+
+// servers is the flag --servers.
+type servers int
+
+func (s *servers) String() string { return "" }
+func (s *servers) Type() string   { return "1|K|inf" }
+
+func (s *servers) Set(argument string) error {
+	if word := strings.ToLower(argument); word == "inf" || word == "infinite" {
+		*s = petri.Infinite
+		return nil
+	}
+	n, err := strconv.Atoi(argument)
+	if err != nil || n < 1 {
+		return errors.New("give a positive whole number, or inf")
+	}
+	*s = servers(n)
+	return nil
+}

@@ -1,0 +1,72 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/pflag"
+
+	"github.com/coalesce-spn/coalesce/internal/output"
+)
+
+// outputFlags say where results go, and in what format.
+type outputFlags struct {
+	chosen output.Format
+	path   string
+}
+
+func (o *outputFlags) register(flags *pflag.FlagSet) {
+	flags.Var(&o.chosen, "format", "the format of the results (default: table, or as -o's name ends)")
+	flags.StringVarP(&o.path, "output", "o", "", "write the results to `FILE`")
+}
+
+func (o *outputFlags) format() output.Format {
+	format := o.chosen
+	if format == "" && format.Set(strings.TrimPrefix(filepath.Ext(o.path), ".")) != nil {
+		return output.Table
+	}
+	return format
+}
+
+// check refuses, before any work is done, an output that cannot be written or
+// that would replace an input.
+func (o *outputFlags) check(inputs ...string) error {
+	if o.path == "" || o.path == "-" {
+		return nil
+	}
+	if folder, err := os.Stat(filepath.Dir(o.path)); err != nil || !folder.IsDir() {
+		return usagef("-o %s: there is no folder %s; create it first", o.path, filepath.Dir(o.path))
+	}
+	if target, err := os.Stat(o.path); err == nil {
+		if target.IsDir() {
+			return usagef("-o %s: that is a folder; name a file", o.path)
+		}
+		for _, path := range inputs {
+			if input, err := os.Stat(path); err == nil && os.SameFile(input, target) {
+				return usagef("-o %s: that file is an input; choose another name", o.path)
+			}
+		}
+	}
+	return nil
+}
+
+// write calls results with the destination. If that fails, an older file stays.
+func (o *outputFlags) write(c console, results func(io.Writer, output.Format) error) error {
+	if o.path == "" || o.path == "-" {
+		return results(c.out, o.format())
+	}
+	file, err := output.Create(o.path)
+	if err != nil {
+		return err
+	}
+	err = results(file, o.format())
+	aside, closeErr := file.Finish(err == nil)
+	if aside != "" {
+		c.notice(fmt.Sprintf("%s is unchanged; what this run wrote is in %s", o.path, aside))
+	}
+	return errors.Join(err, closeErr)
+}

@@ -1,0 +1,54 @@
+package coalesce
+
+import (
+	"errors"
+	"fmt"
+
+	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/saturation"
+)
+
+// The kinds of error. Each error's own text gives the cause and a remedy.
+var (
+	// ErrInvalid marks a model that cannot be read, or a bad net or option.
+	ErrInvalid = errors.New("invalid input")
+
+	// ErrNotApplicable marks a net that has no unique steady state, or to which
+	// the method asked for does not apply.
+	ErrNotApplicable = errors.New("the method does not apply")
+
+	// ErrLimit marks a budget or a stated limit that was reached.
+	ErrLimit = errors.New("a limit was reached")
+)
+
+// kindError gives an error a kind, and leaves its text alone.
+type kindError struct{ kind, err error }
+
+func (e kindError) Error() string   { return e.err.Error() }
+func (e kindError) Unwrap() []error { return []error{e.kind, e.err} }
+
+func invalid(err error) error { return kindError{ErrInvalid, err} }
+
+// classified gives an error from the internal packages its kind.
+func classified(err error) error {
+	if _, ok := errors.AsType[*limit.Error](err); ok {
+		return kindError{ErrLimit, err}
+	}
+	if _, ok := errors.AsType[*saturation.RateError](err); ok {
+		return invalid(err)
+	}
+	return err
+}
+
+// SteadyStateError refuses a net that has no unique steady state. It is an
+// [ErrNotApplicable].
+type SteadyStateError struct {
+	Verdict *Verdict
+}
+
+func (e *SteadyStateError) Error() string {
+	return fmt.Sprintf("no unique steady state (%s): %s", e.Verdict.Status, e.Verdict.Explanation())
+}
+
+// Unwrap returns [ErrNotApplicable].
+func (e *SteadyStateError) Unwrap() error { return ErrNotApplicable }

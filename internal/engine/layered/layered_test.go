@@ -1,0 +1,136 @@
+package layered
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/coalesce-spn/coalesce/internal/event"
+	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/testnet"
+	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// engineFor returns nil for a net with no steady state.
+func engineFor(t testing.TB, net *petri.Net, order []int) *Engine {
+	a, err := saturation.Analyse(t.Context(), event.New(net, order), saturation.Options{})
+	testnet.Must(t, err)
+	if a.Recurrent == nil {
+		return nil
+	}
+	table, err := update.New(t.Context(), a.System, a.Recurrent, mdd.Config{})
+	testnet.Must(t, err)
+	return New(table, a.Recurrent, nil)
+}
+
+func listed(d *diagram) [][]int32 {
+	var markings [][]int32
+	d.each(0, 0, make([]int32, len(d.layers)), func(m []int32) { markings = append(markings, slices.Clone(m)) })
+	return markings
+}
+
+// image applies a rule to plain markings, from the net's own definitions.
+func image(system *event.System, rule *update.Rule, markings [][]int32) [][]int32 {
+	transition := system.Transition(&rule.Event)
+	for _, m := range markings {
+		if declared := system.Marking(m); rule.FiresAt(transition, transition.Degree(declared)) {
+			transition.Fire(declared)
+			for level, p := range system.Place {
+				m[level] = int32(declared[p])
+			}
+		}
+	}
+	slices.SortFunc(markings, slices.Compare)
+	return slices.CompactFunc(markings, slices.Equal)
+}
+
+// expectInvariant checks that the diagram is as small as the forest's, and that
+// its summaries are exact.
+func expectInvariant(t *testing.T, d *diagram, markings [][]int32) {
+	t.Helper()
+	f, set := mdd.New(len(d.layers), mdd.Config{}), mdd.Empty
+	for _, m := range markings {
+		set = f.Unite(set, f.Singleton(m))
+	}
+	nodes, edges := d.layers.Size()
+	if wantNodes, wantEdges := f.Flatten(set).Size(); nodes != wantNodes || edges != wantEdges || d.edges != edges {
+		t.Fatalf("%d nodes and %d edges (counted %d), want %d and %d", nodes, edges, d.edges, wantNodes, wantEdges)
+	}
+	for level, x := range d.extents {
+		least, most := markings[0][level], markings[0][level]
+		for _, m := range markings {
+			least, most = min(least, m[level]), max(most, m[level])
+		}
+		if x.least != least || x.most != most {
+			t.Fatalf("level %d has extent %v, want %d to %d", level, x, least, most)
+		}
+	}
+}
+
+func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
+	sweeps, guarded := 0, 0
+	for seed := range uint64(1200) {
+		net, random := testnet.Random(seed), rand.New(rand.NewPCG(seed, 4))
+		if seed%100 == 0 {
+			net = testnet.BuiltIn(t, []string{"phil:4", "rphil:3", "slot:2", "contention:3,2", "loop:5,6", "bimodal:3"}[seed/100%6])
+		}
+		e := engineFor(t, net, random.Perm(len(net.Places)))
+		if e == nil {
+			continue
+		}
+		d := newDiagram(len(net.Places))
+		d.load(e.start)
+		want := listed(d)
+		if seed%2 == 1 {
+			// Any subset must do, not only those that coupling meets.
+			f, set := mdd.New(len(net.Places), mdd.Config{}), mdd.Empty
+			want = append(want[:1], slices.DeleteFunc(want[1:], func([]int32) bool { return random.IntN(2) == 0 })...)
+			for _, m := range want {
+				set = f.Unite(set, f.Singleton(m))
+			}
+			d.load(f.Flatten(set))
+		}
+		for step := range 40 {
+			rule := &e.table.Rules[random.IntN(len(e.table.Rules))]
+			if !d.tryShift(rule) {
+				d.sweep(rule)
+				if sweeps++; rule.Guard != nil {
+					guarded++
+				}
+			}
+			if want = image(e.table.System, rule, want); !slices.EqualFunc(listed(d), want, slices.Equal) {
+				t.Fatalf("seed %d, step %d: got %v, want %v", seed, step, listed(d), want)
+			}
+			expectInvariant(t, d, want)
+			if got := d.count(10); got != min(len(want), 11) {
+				t.Fatalf("seed %d: count(10) = %d of %d markings", seed, got, len(want))
+			}
+		}
+	}
+	if sweeps < 5000 || guarded < 200 {
+		t.Errorf("only %d sweeps were tried, %d with a guard", sweeps, guarded)
+	}
+}
+
+func TestStepsDoNotAllocate(t *testing.T) {
+	dipping := testnet.BuiltIn(t, "loop:5,8")
+	dipping.Transitions[1].RateByDegree = petri.RateFunc(func(degree int) float64 { return float64(1 + degree%3) })
+	for _, net := range []*petri.Net{testnet.BuiltIn(t, "phil:30"), testnet.BuiltIn(t, "slot:3"), testnet.BuiltIn(t, "bimodal:5"), dipping} {
+		e := engineFor(t, net, nil)
+		set, rules := e.NewSet(), make([]int32, 100)
+		pass := func() {
+			testnet.Must(t, set.Reset(t.Context()))
+			for left := uint64(20_000); left > 0; left -= 100 {
+				e.table.Fill(rules, update.NewStream(1, 0), left-1)
+				testnet.Must(t, set.Step(t.Context(), rules))
+			}
+		}
+		pass() // the arrays grow
+		pass() // and have changed roles
+		if allocations := testing.AllocsPerRun(3, pass); allocations > 0 || set.Markings(1) == nil {
+			t.Errorf("%s: %v allocations in a pass of 20,000 steps that coupled: %t", net.Name, allocations, set.Markings(1) != nil)
+		}
+	}
+}

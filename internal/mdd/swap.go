@@ -1,0 +1,77 @@
+package mdd
+
+import (
+	"cmp"
+	"math/bits"
+	"slices"
+)
+
+// Swapper exchanges neighbouring variables of a set. It holds scratch memory,
+// and belongs to one goroutine. The zero value is ready.
+type Swapper struct {
+	upper, lower Layer
+	paths        []twoEdges
+	buckets      []int32
+}
+
+// twoEdges is a path through two levels.
+type twoEdges struct {
+	second int32
+	first  Edge // the first value, and the node below both levels
+}
+
+// Swap exchanges the variables of a level and the next, in place. The nodes of
+// other levels keep their numbers. It returns the paths that it went through.
+func (s *Swapper) Swap(set Layers, level int) (work int) {
+	upper, lower := &set[level], &set[level+1]
+	for _, e := range upper.Edges {
+		work += len(lower.Node(e.Child))
+	}
+	size := bits.Len(uint(work))
+	s.buckets = slices.Grow(s.buckets[:0], 1<<size)[:1<<size]
+	clear(s.buckets)
+	s.upper = Layer{append(s.upper.First[:0], 0), s.upper.Edges[:0]}
+	s.lower = Layer{append(s.lower.First[:0], 0), s.lower.Edges[:0]}
+	for n := range upper.Width() {
+		s.paths = s.paths[:0]
+		for _, a := range upper.Node(Node(n)) {
+			for _, b := range lower.Node(a.Child) {
+				s.paths = append(s.paths, twoEdges{b.Value, Edge{a.Value, b.Child}})
+			}
+		}
+		slices.SortFunc(s.paths, func(a, b twoEdges) int {
+			return cmp.Or(cmp.Compare(a.second, b.second), cmp.Compare(a.first.Value, b.first.Value))
+		})
+		for i, p := range s.paths {
+			s.lower.Edges = append(s.lower.Edges, p.first)
+			if i+1 == len(s.paths) || s.paths[i+1].second != p.second {
+				s.upper.Edges = append(s.upper.Edges, Edge{p.second, s.finishLower(size)})
+			}
+		}
+		s.upper.First = append(s.upper.First, int32(len(s.upper.Edges)))
+	}
+	*upper, s.upper = s.upper, *upper
+	*lower, s.lower = s.lower, *lower
+	return work
+}
+
+// finishLower makes a node of the lower layer's last edges, unless it has one
+// like it.
+func (s *Swapper) finishLower(bucketBits int) Node {
+	l := &s.lower
+	start := l.First[l.Width()]
+	var h uint64
+	for _, e := range l.Edges[start:] {
+		h = hashEdge(h, e)
+	}
+	slot := h >> (64 - bucketBits)
+	for ; s.buckets[slot] != 0; slot = (slot + 1) % uint64(len(s.buckets)) {
+		if n := Node(s.buckets[slot] - 1); slices.Equal(l.Node(n), l.Edges[start:]) {
+			l.Edges = l.Edges[:start]
+			return n
+		}
+	}
+	l.First = append(l.First, int32(len(l.Edges)))
+	s.buckets[slot] = int32(l.Width())
+	return Node(l.Width() - 1)
+}

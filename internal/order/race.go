@@ -1,0 +1,91 @@
+package order
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/event"
+	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// race tries orders on a net. It counts work and not time, so its winner is the
+// same on every run.
+type race struct {
+	ctx         context.Context
+	net         *petri.Net
+	placeOf     []int // by vertex
+	transitions *hypergraph
+	options     saturation.Options
+}
+
+const (
+	firstAllowance = 1 << 18
+	lastAllowance  = 1 << 26
+
+	// patience is how many times the work of the best order so far another gets.
+	patience = 5
+)
+
+// run gives each order the same allowance of work, and raises it until one
+// finishes. If none ever does, the first wins. The order in which the model
+// declares its places runs too, and wins if it is clearly the best.
+func (r *race) run(orders [][]int, declared []int) []int {
+	extra := 200 * int64(len(r.net.Places)+len(r.net.Transitions))
+	for allowance := firstAllowance + extra; allowance <= lastAllowance+extra; allowance *= 4 {
+		var best *measured
+		var bestWork int64
+		hopeful := false
+		enter := func(order []int, allowance int64, handicap int) {
+			set, work, err := r.probe(order, allowance)
+			if err != nil {
+				hopeful = hopeful || errors.Is(err, mdd.ErrWork)
+			} else if m := r.transitions.measure(order, set); best == nil || handicap*m.cost() < best.cost() {
+				best, bestWork = m, work
+			}
+		}
+		for _, order := range orders {
+			enter(order, cmp.Or(patience*bestWork, allowance), 1)
+		}
+		enter(declared, cmp.Or(bestWork, allowance), 2)
+		if best != nil {
+			winner := slices.Clone(best.order)
+			best.polish(r.ctx)
+			return r.betterWayUp(best.order, patience*bestWork, winner)
+		}
+		if !hopeful {
+			break
+		}
+	}
+	return orders[0]
+}
+
+// betterWayUp returns an order or its reverse, whichever saturates with less
+// work: the diagram is about as large either way. If neither does so within the
+// allowance, it returns the fallback.
+func (r *race) betterWayUp(order []int, allowance int64, fallback []int) []int {
+	reversed := slices.Clone(order)
+	slices.Reverse(reversed)
+	best := fallback
+	for _, way := range [][]int{order, reversed} {
+		if _, work, err := r.probe(way, allowance); err == nil {
+			best, allowance = way, work
+		}
+	}
+	return best
+}
+
+func (r *race) probe(order []int, allowance int64) (mdd.Layers, int64, error) {
+	return saturation.Probe(r.ctx, event.New(r.net, r.places(order)), r.options, allowance)
+}
+
+func (r *race) places(order []int) []int {
+	places := make([]int, len(order))
+	for level, v := range order {
+		places[level] = r.placeOf[v]
+	}
+	return places
+}

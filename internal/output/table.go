@@ -1,0 +1,156 @@
+package output
+
+// A net that fits the line gets a row a sample and a column a place. A larger
+// one gets a block a sample: its numbered families of places as rows of token
+// counts, and then those of its other places that hold tokens.
+
+import (
+	"fmt"
+	"regexp"
+	"strconv"
+	"strings"
+
+	"github.com/coalesce-spn/coalesce/internal/text"
+)
+
+type tableSamples struct {
+	Run
+	names  []string // fit for a terminal
+	widths []int    // of the index and of each place; nil if they do not fit
+
+	strips     []strip
+	labelWidth int
+	loose      []int // places in no strip
+}
+
+// strip is a line's worth of one family.
+type strip struct {
+	label  string
+	places []int
+	digits int
+}
+
+const indexHeading = "sample"
+
+func digits(n int) int { return len(strconv.Itoa(n)) }
+
+func newTableSamples(run Run) *tableSamples {
+	t := &tableSamples{Run: run, widths: []int{max(len(indexHeading), digits(run.Samples))}}
+	total := t.widths[0]
+	for p, name := range run.Places {
+		t.names = append(t.names, text.Name(name))
+		t.widths = append(t.widths, max(width(t.names[p]), digits(run.Bounds[p])))
+		total += 2 + t.widths[p+1]
+	}
+	if total > lineWidth {
+		t.widths = nil
+		t.layOutBlock()
+	}
+	return t
+}
+
+// numbered splits a name such as Fork12 or Fork[12] around its last number.
+var numbered = regexp.MustCompile(`^(.*\D)(0|[1-9]\d{0,8})(\]?)$`)
+
+// family is places whose names differ only in a number that counts up.
+type family struct {
+	stem, end string
+	first     int
+	places    []int
+}
+
+func (t *tableSamples) families() []*family {
+	var all []*family
+	open := map[[2]string]*family{}
+	for p, name := range t.names {
+		parts := numbered.FindStringSubmatch(name)
+		if parts == nil {
+			all = append(all, &family{places: []int{p}})
+			continue
+		}
+		number, _ := strconv.Atoi(parts[2]) // at most nine digits
+		key := [2]string{parts[1], parts[3]}
+		if f := open[key]; f == nil || number != f.first+len(f.places) {
+			open[key] = &family{stem: parts[1], end: parts[3], first: number}
+			all = append(all, open[key])
+		}
+		open[key].places = append(open[key].places, p)
+	}
+	return all
+}
+
+func (t *tableSamples) layOutBlock() {
+	const smallestFamily, stripWidth = 8, 80
+	for _, f := range t.families() {
+		if len(f.places) < smallestFamily {
+			t.loose = append(t.loose, f.places...)
+			continue
+		}
+		size := 1
+		for _, p := range f.places {
+			size = max(size, digits(t.Bounds[p]))
+		}
+		perLine := max(stripWidth/(size+1)/5*5, 5)
+		for from := 0; from < len(f.places); from += perLine {
+			to := min(from+perLine, len(f.places))
+			label := fmt.Sprintf("%s%d..%d%s", f.stem, f.first+from, f.first+to-1, f.end)
+			t.strips, t.labelWidth = append(t.strips, strip{label, f.places[from:to], size}), max(t.labelWidth, width(label))
+		}
+	}
+}
+
+func (t *tableSamples) head() string {
+	head := fmt.Sprintf("# %s: ", text.Name(t.Model))
+	if t.States != "" {
+		head += t.States + " markings, "
+	}
+	head += fmt.Sprintf("engine %s, seed %d\n", t.Engine, t.Seed)
+	if t.widths == nil {
+		if len(t.loose) > 0 {
+			head += "# A place that is not listed is empty.\n"
+		}
+		return head
+	}
+	head += padding(indexHeading, t.widths[0]) + indexHeading
+	for p, name := range t.names {
+		head += padding(name, t.widths[p+1]+2) + name
+	}
+	return head + "\n"
+}
+
+func (t *tableSamples) sample(buffer []byte, index int, marking []int) []byte {
+	if t.widths != nil {
+		buffer = appendRight(buffer, index, t.widths[0])
+		for p, tokens := range marking {
+			buffer = appendRight(buffer, tokens, t.widths[p+1]+2)
+		}
+		return append(buffer, '\n')
+	}
+	buffer = fmt.Appendf(buffer, "\n%s %d\n", indexHeading, index)
+	for _, s := range t.strips {
+		buffer = append(buffer, "  "+s.label+padding(s.label, t.labelWidth+1)...)
+		for _, p := range s.places {
+			buffer = appendRight(buffer, marking[p], s.digits+1)
+		}
+		buffer = append(buffer, '\n')
+	}
+	var marked []string
+	for _, p := range t.loose {
+		if marking[p] > 0 {
+			marked = append(marked, t.names[p]+"="+strconv.Itoa(marking[p]))
+		}
+	}
+	return append(buffer, wrap("  ", marked)...)
+}
+
+func appendRight(buffer []byte, n, width int) []byte {
+	buffer = append(buffer, strings.Repeat(" ", max(width-digits(n), 0))...)
+	return strconv.AppendInt(buffer, int64(n), 10)
+}
+
+func (t *tableSamples) tail(written int, outcome Outcome) string {
+	if outcome.Complete {
+		return ""
+	}
+	return fmt.Sprintf("# incomplete: %d of %d samples\n", written, t.Samples)
+}

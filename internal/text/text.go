@@ -1,0 +1,75 @@
+// Package text writes names and numbers for people to read.
+package text
+
+import (
+	"fmt"
+	"math/big"
+	"strconv"
+	"strings"
+	"unicode"
+	"unicode/utf8"
+
+	"github.com/dustin/go-humanize"
+)
+
+// Name returns a user's name as one word: quoted, if it has spaces, or anything
+// that a terminal would act on or hide.
+func Name(name string) string {
+	odd := func(r rune) bool { return !unicode.IsPrint(r) || strings.ContainsRune(` "=`, r) }
+	if name == "" || !utf8.ValidString(name) || strings.ContainsFunc(name, odd) {
+		return strconv.Quote(name)
+	}
+	return name
+}
+
+// Printable escapes whatever a terminal would act on in a message, line breaks
+// aside.
+func Printable(message string) string {
+	var b strings.Builder
+	for _, r := range message {
+		if r == '\n' || unicode.IsGraphic(r) {
+			b.WriteRune(r)
+		} else {
+			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
+		}
+	}
+	return b.String()
+}
+
+// Cell returns a name that a spreadsheet will not take for a formula: with an
+// apostrophe in front, if need be.
+func Cell(name string) string {
+	if start := strings.TrimLeftFunc(name, unicode.IsSpace); start != name || start != "" && strings.ContainsRune("=+-@'", rune(start[0])) {
+		return "'" + name
+	}
+	return name
+}
+
+// Count returns a number in full up to 15 digits, and as 1.76e218 beyond.
+func Count(n *big.Int) string {
+	if n.IsInt64() && n.Int64() < 1e15 {
+		return humanize.Comma(n.Int64())
+	}
+	return strings.Replace(new(big.Float).SetPrec(64).SetInt(n).Text('e', 2), "e+", "e", 1)
+}
+
+// Sequence returns a firing sequence, with runs as t×3, and abridged if long.
+func Sequence(names []string) string {
+	const longest = 40 // runs
+	var runs []string
+	for rest := names; len(rest) > 0; {
+		if len(runs) == longest {
+			runs = append(runs, fmt.Sprintf("… and %d more, which `coalesce check --format json` lists", len(rest)))
+			break
+		}
+		n := 1
+		for n < len(rest) && rest[n] == rest[0] {
+			n++
+		}
+		if runs = append(runs, Name(rest[0])); n > 1 {
+			runs[len(runs)-1] += "×" + strconv.Itoa(n)
+		}
+		rest = rest[n:]
+	}
+	return "[" + strings.Join(runs, " ") + "]"
+}
