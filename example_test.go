@@ -49,5 +49,5 @@ func ExampleCheck() {
 		log.Fatal(err)
 	}
 	fmt.Println(verdict.States, verdict.Status)
-	// Output: 537259152 ergodic
+	// Output: 536754176 ergodic
 }

@@ -23,7 +23,7 @@ const (
 	maxEntries    = 1 << 25
 )
 
-func (c *cache) init(stress bool) {
+func (c *cache) initCache(stress bool) {
 	size := firstEntries
 	if stress {
 		size = stressEntries

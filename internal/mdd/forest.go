@@ -94,7 +94,7 @@ func New(levels int, config Config) *Forest {
 		account:   config.Memory.Open("building decision diagrams"),
 		meter:     meter{ctx: context.Background(), workLimit: math.MaxInt64},
 	}
-	f.cache.init(config.Stress)
+	f.initCache(config.Stress)
 	f.nodes = append(make([]node, 0, 128), node{level: f.levels})
 	f.Constant(1)
 	return f

@@ -20,14 +20,20 @@ type twoEdges struct {
 	first  Edge // the first value, and the node below both levels
 }
 
-// Swap exchanges the variables of a level and the next, in place. The nodes of
-// other levels keep their numbers. It returns the paths that it went through.
-func (s *Swapper) Swap(set Layers, level int) (work int) {
-	upper, lower := &set[level], &set[level+1]
-	for _, e := range upper.Edges {
-		work += len(lower.Node(e.Child))
+// Paths counts the ways through a level and the next. Swapping the two takes
+// time and memory in proportion.
+func (ls Layers) Paths(level int) (paths int) {
+	for _, e := range ls[level].Edges {
+		paths += len(ls[level+1].Node(e.Child))
 	}
-	size := bits.Len(uint(work))
+	return paths
+}
+
+// Swap exchanges the variables of a level and the next, in place. The nodes of
+// other levels keep their numbers.
+func (s *Swapper) Swap(set Layers, level int) {
+	upper, lower := &set[level], &set[level+1]
+	size := bits.Len(uint(set.Paths(level)))
 	s.buckets = slices.Grow(s.buckets[:0], 1<<size)[:1<<size]
 	clear(s.buckets)
 	s.upper = Layer{append(s.upper.First[:0], 0), s.upper.Edges[:0]}
@@ -52,7 +58,6 @@ func (s *Swapper) Swap(set Layers, level int) (work int) {
 	}
 	*upper, s.upper = s.upper, *upper
 	*lower, s.lower = s.lower, *lower
-	return work
 }
 
 // finishLower makes a node of the lower layer's last edges, unless it has one

@@ -60,11 +60,13 @@ func (m *measured) polish(ctx context.Context) {
 		swap: func(i int) int {
 			before := m.costAt(i) + m.costAt(i+1)
 			m.crossing[i] += m.swap(i)
-			m.work += m.swapper.Swap(m.set, i) + 4*levelCost
+			m.work += m.set.Paths(i) + 4*levelCost
+			m.swapper.Swap(m.set, i)
 			return m.costAt(i) + m.costAt(i+1) - before
 		},
-		reach: reach,
-		slack: func(v int) int { return 2 * m.costAt(m.position[v]) },
-		spent: func() bool { return m.work > allowance || ctx.Err() != nil },
+		tooDear: func(i int) bool { return m.set.Paths(i) > allowance/64 },
+		reach:   reach,
+		slack:   func(v int) int { return 2 * m.costAt(m.position[v]) },
+		spent:   func() bool { return m.work > allowance || ctx.Err() != nil },
 	})
 }

@@ -66,10 +66,11 @@ func (a *arrangement) shift(e, from, to int) (change int) {
 
 // sifting says how to sift.
 type sifting struct {
-	swap  func(i int) (change int) // calls the arrangement's swap
-	reach int                      // positions each way
-	slack func(v int) int          // how far above its least the cost may go on v's way
-	spent func() bool
+	swap    func(i int) (change int) // calls the arrangement's swap
+	reach   int                      // positions each way
+	slack   func(v int) int          // how far above its least the cost may go on v's way
+	spent   func() bool
+	tooDear func(i int) bool // if not nil, whether to shun a swap; undoing one costs the same
 }
 
 // sift goes over the vertices until that gains nothing, or the work is spent.
@@ -93,25 +94,25 @@ func (a *arrangement) sift(s sifting) {
 func (a *arrangement) place(v int, s sifting) int {
 	home, slack := a.position[v], s.slack(v)
 	best, least, cost := home, 0, 0
-	towards := func(goal int) {
-		if at := a.position[v]; goal < at {
-			cost += s.swap(at - 1)
-		} else {
-			cost += s.swap(at)
+	// towards returns the swap that takes v one position towards a goal.
+	towards := func(goal int) int {
+		if goal < a.position[v] {
+			return a.position[v] - 1
 		}
+		return a.position[v]
 	}
 	for _, goal := range []int{max(home-s.reach, 0), min(home+s.reach, len(a.order)-1)} {
 		for a.position[v] != home {
-			towards(home)
+			cost += s.swap(towards(home))
 		}
-		for a.position[v] != goal && cost-least <= slack {
-			if towards(goal); cost < least {
+		for a.position[v] != goal && cost-least <= slack && (s.tooDear == nil || !s.tooDear(towards(goal))) {
+			if cost += s.swap(towards(goal)); cost < least {
 				best, least = a.position[v], cost
 			}
 		}
 	}
 	for a.position[v] != best {
-		towards(best)
+		s.swap(towards(best))
 	}
 	return -least
 }

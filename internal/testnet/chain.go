@@ -31,7 +31,8 @@ func Key[T int | int32](marking []T) string { return fmt.Sprint(marking) }
 func Explore(net *petri.Net) *Chain {
 	c := &Chain{index: map[string]int{}}
 	c.number(net.InitialMarking())
-	for from := 0; from < len(c.Markings); from++ {
+	for len(c.Moves) < len(c.Markings) {
+		from := len(c.Moves)
 		var moves []Move
 		for i := range net.Transitions {
 			t := &net.Transitions[i]

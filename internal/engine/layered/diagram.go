@@ -69,7 +69,8 @@ func (d *diagram) tryShift(rule *update.Rule) bool {
 
 // count returns the number of markings, or most+1 if there are more than most.
 func (d *diagram) count(most int) int {
-	below, here := append(d.renamed[:0], 1), d.renaming[:0]
+	below, here := d.renamed[:0], d.renaming[:0]
+	below = append(below, 1)
 	defer func() { d.renamed, d.renaming = below, here }()
 	for level := len(d.layers) - 1; level >= 0; level-- {
 		layer := &d.layers[level]

@@ -117,7 +117,7 @@ func (s *Set) poll(ctx context.Context) error {
 	if d.grown {
 		s.layerBytes, d.grown = d.layerBytes(), false
 	}
-	return s.account.Hold(s.layerBytes + d.scratch.bytes())
+	return s.account.Hold(s.layerBytes + d.bytes())
 }
 
 // Coupled reports whether one marking is known to be left. It costs nothing, and
