@@ -2,11 +2,9 @@ package coalesce
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"math/big"
 
-	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -29,7 +27,8 @@ type Verdict struct {
 	Status Status
 
 	// States counts the reachable markings, and Bounds has the most tokens of
-	// each place. Both are nil for an Unbounded net.
+	// each place. Both are nil for an Unbounded net. A [Sampler] whose engine needs
+	// no reachability set leaves States and Recurrent nil.
 	States *big.Int
 	Bounds []int
 
@@ -52,24 +51,15 @@ type Verdict struct {
 // Check counts a net's markings, and decides whether it has one steady state. A
 // net that has none is a verdict, not an error.
 func Check(ctx context.Context, net *petri.Net, options Options) (*Verdict, error) {
-	if err := validate(net, options); err != nil {
+	planner, err := newPlanner(net, options)
+	if err != nil {
 		return nil, err
 	}
-	analysis, err := plan.Analyse(ctx, net, options.budget())
+	analysis, err := planner.Analysis(ctx)
 	if err != nil {
 		return nil, classified(err)
 	}
 	return newVerdict(analysis), nil
-}
-
-func validate(net *petri.Net, options Options) error {
-	if net == nil {
-		return invalid(errors.New("the net is nil; load or build one first"))
-	}
-	if err := errors.Join(options.validate(), net.Validate()); err != nil {
-		return invalid(err)
-	}
-	return nil
 }
 
 func newVerdict(a *saturation.Analysis) *Verdict {
@@ -90,12 +80,9 @@ func newVerdict(a *saturation.Analysis) *Verdict {
 		v.Witness = append(v.Witness, v.Repeat...)
 		return v
 	}
-	v.States, v.Bounds = a.Reachable.Count(), a.System.Marking(a.Reachable.Bounds())
-	switch a.Status {
-	case saturation.Ergodic:
-		v.Recurrent = new(big.Int).Set(v.States)
-	case saturation.Transient:
-		v.Recurrent = a.Recurrent.Count()
+	v.States, v.Bounds = new(big.Int).Set(a.States), a.System.Marking(a.Reachable.Bounds())
+	if a.RecurrentStates != nil {
+		v.Recurrent = new(big.Int).Set(a.RecurrentStates)
 	}
 	return v
 }

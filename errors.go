@@ -4,7 +4,9 @@ import (
 	"errors"
 	"fmt"
 
+	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 )
 
@@ -19,6 +21,10 @@ var (
 
 	// ErrLimit marks a budget or a stated limit that was reached.
 	ErrLimit = errors.New("a limit was reached")
+
+	// ErrDisagreement marks results that differ between engines. It is a fault of
+	// this library.
+	ErrDisagreement = engine.ErrDisagreement
 )
 
 // kindError gives an error a kind, and leaves its text alone.
@@ -36,6 +42,12 @@ func classified(err error) error {
 	}
 	if _, ok := errors.AsType[*saturation.RateError](err); ok {
 		return invalid(err)
+	}
+	if _, ok := errors.AsType[*engine.Refusal](err); ok {
+		return kindError{ErrNotApplicable, err}
+	}
+	if refusal, ok := errors.AsType[*plan.NoSteadyState](err); ok {
+		return &SteadyStateError{newVerdict(refusal.Analysis)}
 	}
 	return err
 }

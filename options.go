@@ -2,8 +2,11 @@ package coalesce
 
 import (
 	"cmp"
+	"errors"
 	"fmt"
 	"runtime"
+	"slices"
+	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
@@ -12,15 +15,20 @@ import (
 )
 
 const (
-	defaultMemory = 4 << 30
-	maxWorkers    = 4096
+	maxWorkers   = 4096
+	maxSurvivors = 10_000
 )
 
 // Options tune an analysis. None of them changes a sample. The zero value gives
 // the defaults.
 type Options struct {
-	// Engine is "mdd", or "auto", the default.
+	// Engine is "mdd", "mxd", "bdd", "explicit" or "blocking". The default, "auto",
+	// is the fastest that applies.
 	Engine string
+
+	// Verify draws everything again with an independent engine. A difference ends
+	// the run with an [ErrDisagreement].
+	Verify bool
 
 	// Workers is the number of samples drawn at once. The default is all cores.
 	Workers int
@@ -35,14 +43,20 @@ type Options struct {
 
 	// MaxSteps is how far into the past a sample may look. The default is 2^33.
 	MaxSteps uint64
+
+	// Survivors, if positive, prepares a Sampler for [Sampler.Candidates]: coupling
+	// then stops at that many markings.
+	Survivors int
 }
 
 func (o Options) validate() error {
 	switch {
-	case o.Engine != "" && o.Engine != "auto" && o.Engine != "mdd":
-		return fmt.Errorf("there is no engine %q; choose auto or mdd", o.Engine)
+	case o.engine() != plan.Auto && !slices.Contains(plan.Engines, o.Engine):
+		return fmt.Errorf("there is no engine %q; choose auto or one of %s", o.Engine, strings.Join(plan.Engines, ", "))
 	case o.Workers < 0 || o.Workers > maxWorkers:
 		return fmt.Errorf("the number of workers is %d; give 1 to %d", o.Workers, maxWorkers)
+	case o.Survivors < 0 || o.Survivors > maxSurvivors:
+		return fmt.Errorf("the number of survivors is %d; give 1 to %d", o.Survivors, maxSurvivors)
 	case o.Memory < 0:
 		return fmt.Errorf("the memory budget is %d bytes; give a positive size", o.Memory)
 	case o.MaxTokens < 0 || o.MaxTokens > petri.MaxTokens:
@@ -53,10 +67,18 @@ func (o Options) validate() error {
 
 func (o Options) workers() int { return cmp.Or(o.Workers, runtime.GOMAXPROCS(0)) }
 
-func (o Options) budget() plan.Budget {
-	return plan.Budget{
-		Forest:    mdd.Config{Memory: limit.NewMemory(cmp.Or(o.Memory, defaultMemory))},
+func (o Options) engine() string { return cmp.Or(o.Engine, plan.Auto) }
+
+func newPlanner(net *petri.Net, o Options) (*plan.Planner, error) {
+	if net == nil {
+		return nil, invalid(errors.New("the net is nil; load or build one first"))
+	}
+	if err := errors.Join(o.validate(), net.Validate()); err != nil {
+		return nil, invalid(err)
+	}
+	return &plan.Planner{Net: net, Budget: plan.Budget{
+		Forest:    mdd.Config{Memory: limit.NewMemory(cmp.Or(o.Memory, limit.DefaultMemory))},
 		MaxTokens: o.MaxTokens,
 		MaxSteps:  o.MaxSteps,
-	}
+	}}, nil
 }

@@ -136,7 +136,7 @@ func TestErrorsHaveKinds(t *testing.T) {
 		"bad net":  {&petri.Net{}, coalesce.Options{}, coalesce.ErrInvalid},
 		"engine":   {good, coalesce.Options{Engine: "steam"}, coalesce.ErrInvalid},
 		"bad rate": {testnet.Parse(t, "place A = 2\ntransition t: A -> A rate 2 - degree"), coalesce.Options{}, coalesce.ErrInvalid},
-		"memory":   {good, coalesce.Options{Memory: 100_000}, coalesce.ErrLimit},
+		"memory":   {good, coalesce.Options{Engine: "mdd", Memory: 100_000}, coalesce.ErrLimit},
 		"deadlock": {testnet.Parse(t, "place A"), coalesce.Options{}, coalesce.ErrNotApplicable},
 	} {
 		if _, err := coalesce.NewSampler(t.Context(), c.net, c.options); !errors.Is(err, c.want) {

@@ -15,6 +15,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
 
@@ -73,7 +74,7 @@ net such as phil:500.`,
 		SilenceUsage:     true,
 		PersistentPreRun: func(*cobra.Command, []string) { started = true },
 	}
-	root.AddCommand(sampleCommand(c), checkCommand(c), modelsCommand(c))
+	root.AddCommand(sampleCommand(c), checkCommand(c), modesCommand(c), modelsCommand(c), benchCommand(c))
 	root.SetArgs(args)
 	root.SetOut(c.out)
 	root.SetErr(c.err)
@@ -94,7 +95,7 @@ func exitCode(err error) int {
 		return exitInterrupted
 	case errors.Is(err, coalesce.ErrInvalid), errors.As(err, new(usageError)):
 		return exitUsage
-	case errors.Is(err, coalesce.ErrNotApplicable):
+	case errors.Is(err, coalesce.ErrNotApplicable), errors.As(err, new(*plan.NoSteadyState)):
 		return exitNotApplicable
 	case errors.As(err, new(*limit.Error)):
 		return exitLimit

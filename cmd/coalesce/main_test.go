@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/csv"
 	"encoding/json"
+	"encoding/xml"
 	"errors"
 	"fmt"
 	"os"
@@ -172,6 +173,12 @@ func TestMistakesAndLimitsHaveExitCodes(t *testing.T) {
 		{"sample pihl:3", "", exitUsage, "no such file"},
 		{"sample phill:3", "", exitUsage, "phil:3?"},
 		{"check -", "place Queue\ntransition t: Queu -> 0 rate 1", exitUsage, "standard input:2"},
+		{"bench nothing", "", exitUsage, "no row"},
+		{"bench phil:10 --peer no/such/peer", "", exitUsage, "--peer"},
+		{"sample phil:3 --engine blocking", "", exitNotApplicable, "not an event graph"},
+		{"sample phil:30 --engine explicit", "", exitNotApplicable, "lists at most"},
+		{"sample loop:3,3 --engine blocking --survivors 2", "", exitNotApplicable, "only the blocking markings"},
+		{"modes -", deadlock, exitNotApplicable, "deadlock"},
 		{"check loop:10,100 --memory 100kB", "", exitLimit, "--memory"},
 		{"sample bimodal:30 --max-steps 1000", "", exitLimit, "--max-steps"},
 		{"sample bimodal:2000 --timeout 50ms", "", exitLimit, "--timeout"},
@@ -253,5 +260,69 @@ func TestEveryListedModelLoads(t *testing.T) {
 	}
 	for _, m := range list {
 		succeed(t, "", "check "+m.Example)
+	}
+}
+
+func TestEveryEngineIsNamedAndGivesTheSameSamples(t *testing.T) {
+	for _, engine := range []string{"mdd", "mxd", "bdd", "explicit", "blocking"} {
+		r := decode[struct {
+			Engine   string
+			Verifier string `json:"verified_by"`
+			Samples  [][]int
+		}](t, succeed(t, "", "sample loop:3,4 -n 3 --verify --format json --engine "+engine))
+		if r.Engine != engine || r.Verifier == "" || r.Verifier == engine || fmt.Sprint(r.Samples) != "[[2 0 2] [3 0 1] [4 0 0]]" {
+			t.Errorf("%s: %v", engine, r)
+		}
+	}
+}
+
+func TestCandidatesAreNeverCalledSamples(t *testing.T) {
+	r := decode[map[string]json.RawMessage](t, succeed(t, "", "sample bimodal:8 -n 2 --survivors 2 --verify --format json"))
+	if candidates := decode[[][][]int](t, string(r["candidates"])); r["samples"] != nil || len(candidates) != 2 || len(candidates[0]) > 2 {
+		t.Errorf("JSON: %s", r)
+	}
+	if table := succeed(t, "", "sample bimodal:30 --survivors 2"); !strings.Contains(table, "NOT samples") || !strings.Contains(table, " 0.1 ") {
+		t.Errorf("table:\n%s", table)
+	}
+	if rows := succeed(t, "", "sample bimodal:30 --survivors 2 --format csv"); !strings.HasPrefix(rows, "run,candidate,La0") || strings.Count(rows, "\n") != 3 {
+		t.Errorf("CSV:\n%s", rows)
+	}
+}
+
+func TestModesInEachFormat(t *testing.T) {
+	r := decode[struct {
+		Modes     int
+		Places    []string
+		Survivors [][]int
+	}](t, succeed(t, "", "modes bimodal:40 --format json"))
+	if r.Modes != 2 || len(r.Survivors) != 2 || len(r.Survivors[1]) != len(r.Places) {
+		t.Errorf("JSON: %v", r)
+	}
+	for line, want := range map[string]string{
+		"modes bimodal:40": "crossLR crossRL", "modes bimodal:40 --format csv": "\n0,0,0,0,0,0,0,", "modes phil:5": "has 1 mode",
+	} {
+		if got := succeed(t, "", line); !strings.Contains(got, want) {
+			t.Errorf("%s lacks %q:\n%s", line, want, got)
+		}
+	}
+}
+
+func TestTracesAsDataAndAsAPicture(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const model = "a&b.spn"
+	testnet.Must(t, os.WriteFile(model, []byte("place A = 9, B\ntransition t: A -> B rate 1\ntransition u: B -> A rate 1"), 0o600))
+	succeed(t, "", "sample "+model+" --trace t.csv")
+	data, err := os.ReadFile("t.csv")
+	if testnet.Must(t, err); !strings.HasPrefix(string(data), "step,markings,nodes\n0,10,11\n") || !strings.HasSuffix(string(data), ",1,2\n") {
+		t.Errorf("CSV:\n%s", data)
+	}
+	succeed(t, "", "modes "+model+" --trace t.svg")
+	data, err = os.ReadFile("t.svg")
+	testnet.Must(t, err)
+	var svg struct {
+		Texts []string `xml:"g>text"`
+	}
+	if testnet.Must(t, xml.Unmarshal(data, &svg)); !slices.Contains(svg.Texts, "Coupling of "+model) || !slices.Contains(svg.Texts, "steps") {
+		t.Errorf("the picture says %q", svg.Texts)
 	}
 }

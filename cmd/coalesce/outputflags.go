@@ -39,15 +39,15 @@ func (o *outputFlags) check(inputs ...string) error {
 		return nil
 	}
 	if folder, err := os.Stat(filepath.Dir(o.path)); err != nil || !folder.IsDir() {
-		return usagef("-o %s: there is no folder %s; create it first", o.path, filepath.Dir(o.path))
+		return usagef("cannot write %s: there is no folder %s; create it first", o.path, filepath.Dir(o.path))
 	}
 	if target, err := os.Stat(o.path); err == nil {
 		if target.IsDir() {
-			return usagef("-o %s: that is a folder; name a file", o.path)
+			return usagef("cannot write %s: that is a folder; name a file", o.path)
 		}
 		for _, path := range inputs {
 			if input, err := os.Stat(path); err == nil && os.SameFile(input, target) {
-				return usagef("-o %s: that file is an input; choose another name", o.path)
+				return usagef("cannot write %s: the run needs that file for something else; choose another name", o.path)
 			}
 		}
 	}

@@ -21,7 +21,7 @@ func isTerminal(w io.Writer) bool {
 	return ok && term.IsTerminal(int(file.Fd()))
 }
 
-func newProgress(screen, results io.Writer, total int) *progress {
+func newProgress(screen, results io.Writer, what string, total int) *progress {
 	p := &progress{shared: isTerminal(results)}
 	if !isTerminal(screen) || total == 0 {
 		return p
@@ -32,7 +32,7 @@ func newProgress(screen, results io.Writer, total int) *progress {
 	}
 	p.bar = progressbar.NewOptions(total,
 		progressbar.OptionSetWriter(screen),
-		progressbar.OptionSetDescription("sampling"),
+		progressbar.OptionSetDescription(what),
 		progressbar.OptionSetWidth(30),
 		progressbar.OptionShowCount(),
 		progressbar.OptionThrottle(throttle),

@@ -2,8 +2,10 @@ package main
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"io"
+	"iter"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -11,12 +13,14 @@ import (
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/text"
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 type sampleFlags struct {
 	model   modelFlags
 	budget  budgetFlags
 	output  outputFlags
+	trace   traceFlag
 	samples int
 	seed    uint64
 }
@@ -36,6 +40,9 @@ func sampleCommand(c console) *cobra.Command {
 	flags.IntVarP(&f.samples, "samples", "n", 1, "draw `N` samples")
 	flags.Uint64Var(&f.seed, "seed", 1, "the seed `S` of the samples")
 	f.model.register(flags)
+	flags.BoolVar(&f.budget.options.Verify, "verify", false, "draw everything again with an independent engine, and fail on any difference")
+	flags.IntVar(&f.budget.options.Survivors, "survivors", 0, "stop coupling at `K` markings, and print them as candidates, not samples")
+	f.trace.register(flags)
 	f.budget.registerCoupling(flags)
 	f.budget.register(flags)
 	f.output.register(flags)
@@ -46,7 +53,7 @@ func (f *sampleFlags) run(ctx context.Context, model string, c console) error {
 	if f.samples < 0 {
 		return usagef("-n is %d; give 0 or more samples", f.samples)
 	}
-	if err := f.output.check(model, f.model.ratesFile); err != nil {
+	if err := errors.Join(f.output.check(model, f.model.ratesFile), f.trace.check(f.output.path, model, f.model.ratesFile)); err != nil {
 		return err
 	}
 	ctx, cancel := f.budget.within(ctx)
@@ -65,20 +72,50 @@ func (f *sampleFlags) run(ctx context.Context, model string, c console) error {
 		c.notice(verdict.Explanation())
 	}
 	run := output.Run{
-		Model: model, Engine: sampler.Engine(), Seed: f.seed, Samples: f.samples,
-		States: text.Count(verdict.States), Bounds: verdict.Bounds,
+		Model: model, Engine: sampler.Engine(), Verifier: sampler.Verifier(), Seed: f.seed, Samples: f.samples,
+		Places: placeNames(net), Bounds: verdict.Bounds, Survivors: f.budget.options.Survivors,
 	}
-	for _, p := range net.Places {
-		run.Places = append(run.Places, p.Name)
+	if verdict.States != nil {
+		run.States = text.Count(verdict.States)
+	}
+	if run.Verifier != "" {
+		c.notice(fmt.Sprintf("each result of %s is written only once %s, which may be far slower, has drawn the same", run.Engine, run.Verifier))
 	}
 	setup := time.Since(start)
-	return f.output.write(c, func(w io.Writer, format output.Format) error {
+	err = f.output.write(c, func(w io.Writer, format output.Format) error {
 		samples, err := output.NewSampleWriter(w, format, run)
 		if err != nil {
 			return err
 		}
-		return f.draw(ctx, sampler, samples, newProgress(c.err, w, f.samples), setup)
+		return f.draw(ctx, sampler, samples, newProgress(c.err, w, "samples", f.samples), setup)
 	})
+	if err != nil || f.trace.path == "" {
+		return err
+	}
+	points, err := coalesce.Trace(ctx, net, f.seed, f.budget.options)
+	if err != nil {
+		return fmt.Errorf("the samples are complete, but not the trace: %w", err)
+	}
+	return f.trace.write(c, model, points)
+}
+
+func placeNames(net *petri.Net) []string {
+	names := make([]string, len(net.Places))
+	for i, p := range net.Places {
+		names[i] = p.Name
+	}
+	return names
+}
+
+// results yields each sample as a list of one marking, or the candidates for it.
+func (f *sampleFlags) results(ctx context.Context, sampler *coalesce.Sampler) iter.Seq2[[][]int, error] {
+	return func(yield func([][]int, error) bool) {
+		if f.budget.options.Survivors > 0 {
+			sampler.Candidates(ctx, f.seed, f.samples)(func(c coalesce.Candidates, err error) bool { return yield(c.Markings, err) })
+		} else {
+			sampler.Samples(ctx, f.seed, f.samples)(func(marking []int, err error) bool { return yield([][]int{marking}, err) })
+		}
+	}
 }
 
 // draw writes samples until all are done or the sampler stops. Either way the
@@ -87,11 +124,11 @@ func (f *sampleFlags) draw(ctx context.Context, sampler *coalesce.Sampler, sampl
 	defer bar.close()
 	start := time.Now()
 	var stopped error
-	for marking, err := range sampler.Samples(ctx, f.seed, f.samples) {
+	for markings, err := range f.results(ctx, sampler) {
 		if stopped = err; err != nil {
 			break
 		}
-		if err := bar.advance(func() error { return samples.Write(marking) }); err != nil {
+		if err := bar.advance(func() error { return samples.Write(markings) }); err != nil {
 			return fmt.Errorf("writing sample %d: %w", samples.Written(), err)
 		}
 	}

@@ -11,26 +11,14 @@ package coupling
 import (
 	"context"
 	"fmt"
+	"iter"
+	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/parallel"
 	"github.com/coalesce-spn/coalesce/internal/update"
 )
-
-// Set is what an engine provides: the markings that the trajectories have
-// reached. It belongs to one goroutine.
-type Set interface {
-	// Reset goes back to the start markings.
-	Reset(ctx context.Context) error
-	// Step applies rules, by index and in order.
-	Step(ctx context.Context, rules []int32) error
-	// Coupled reports cheaply whether one marking is left. It may say so late.
-	Coupled() bool
-	// Markings returns the markings by level, or nil if there are more than most.
-	Markings(most int) [][]int32
-	// Work returns the effort so far, in steps of a single marking.
-	Work() int64
-	Close()
-}
 
 // DefaultMaxSteps is the farthest horizon, unless the user chooses another.
 const DefaultMaxSteps = 1 << 33
@@ -38,45 +26,84 @@ const DefaultMaxSteps = 1 << 33
 // Coupler holds what all samples of a net share. Goroutines may share it.
 type Coupler struct {
 	Table    *update.Table
-	NewSet   func() Set
+	Engine   engine.Engine
 	MaxSteps uint64
 }
 
-// batchSteps is the number of events made at once.
-const batchSteps = 256
+// Outcome is what is left at time 0.
+type Outcome struct {
+	Markings [][]int // in the declared order of places, sorted
+	Horizon  uint64
+	Steps    uint64 // until one marking was seen to be left, or the horizon
+}
 
-// drawer draws samples one after another, and learns good horizons as it goes.
+// Samples yields the samples 0 to n-1 of a seed, in order, each as one marking.
+// An error ends the sequence, so what was yielded is always an unbroken prefix:
+// dropping a slow sample would bias the law.
+func (c *Coupler) Samples(ctx context.Context, seed uint64, n, workers int) iter.Seq2[Outcome, error] {
+	return c.outcomes(ctx, seed, n, workers, 1, true)
+}
+
+// Survivors is the paper's loop: for each index it doubles the horizon from 1
+// until at most that many markings are left. The sample is one of them.
+func (c *Coupler) Survivors(ctx context.Context, seed uint64, n, workers, most int) iter.Seq2[Outcome, error] {
+	return c.outcomes(ctx, seed, n, workers, most, false)
+}
+
+func (c *Coupler) outcomes(ctx context.Context, seed uint64, n, workers, most int, anyHorizon bool) iter.Seq2[Outcome, error] {
+	return parallel.InOrder(ctx, n, workers, func() (parallel.Task[Outcome], func()) {
+		d := c.newDrawer(anyHorizon)
+		return func(ctx context.Context, index int) (Outcome, error) {
+			return d.draw(ctx, update.NewStream(seed, uint64(index)), most)
+		}, d.set.Close
+	})
+}
+
+// drawer draws samples one after another.
 type drawer struct {
 	*Coupler
-	set      Set
+	Stepper
+	metered  engine.Metered // the set, if it is one
 	horizons horizons
-	batch    [batchSteps]int32
 }
 
-func (c *Coupler) newDrawer() *drawer {
-	return &drawer{Coupler: c, set: c.NewSet(), horizons: newHorizons(c.Table)}
+func (c *Coupler) newDrawer(anyHorizon bool) *drawer {
+	d := &drawer{Coupler: c, Stepper: NewStepper(c.Table, c.Engine.NewSet()), horizons: doubling{}}
+	if d.metered, _ = d.set.(engine.Metered); d.metered != nil && anyHorizon {
+		d.horizons = newLearning(c.Table)
+	}
+	return d
 }
 
-// draw returns the sample of a stream, in the declared order of places.
-func (d *drawer) draw(ctx context.Context, stream update.Stream) ([]int, error) {
+func (d *drawer) draw(ctx context.Context, stream update.Stream, most int) (Outcome, error) {
 	for horizon := d.horizons.first(); ; {
 		horizon = min(horizon, d.MaxSteps)
 		run, err := d.pass(ctx, stream, horizon)
 		if err != nil {
-			return nil, err
+			return Outcome{}, err
 		}
-		if left := d.set.Markings(1); left != nil {
+		if left := d.set.Markings(most); left != nil {
 			d.horizons.learn(run)
-			return d.Table.System.Marking(left[0]), nil
+			return Outcome{Declared(d.Table, left), horizon, run.steps}, nil
 		}
 		if horizon == d.MaxSteps {
-			return nil, &limit.Error{
+			return Outcome{}, &limit.Error{
 				Cause:  fmt.Sprintf("trajectories that started %d steps back have not met", horizon),
-				Remedy: "the net mixes slowly, perhaps because its rates are far apart; raise --max-steps to go on",
+				Remedy: "the net mixes slowly, and `coalesce modes` may show why; raise --max-steps to go on",
 			}
 		}
 		horizon = d.horizons.after(horizon, run)
 	}
+}
+
+// Declared turns markings by level into markings by place, and sorts them.
+func Declared(table *update.Table, byLevel [][]int32) [][]int {
+	markings := make([][]int, len(byLevel))
+	for i, m := range byLevel {
+		markings[i] = table.System.Marking(m)
+	}
+	slices.SortFunc(markings, slices.Compare)
+	return markings
 }
 
 // effort is what a pass cost until its trajectories met, or to its end.
@@ -86,21 +113,17 @@ type effort struct {
 }
 
 // pass runs the trajectories from a horizon to time 0.
-func (d *drawer) pass(ctx context.Context, stream update.Stream, horizon uint64) (effort, error) {
-	var run effort
-	start := d.set.Work()
-	err := d.set.Reset(ctx)
-	for left := horizon; left > 0 && err == nil; {
-		rules := d.batch[:min(left, batchSteps)]
-		d.Table.Fill(rules, stream, left-1)
-		left -= uint64(len(rules))
-		if !d.set.Coupled() {
-			run.steps = horizon - left
-		}
-		if err = d.set.Step(ctx, rules); err == nil && ctx.Err() != nil {
-			err = context.Cause(ctx)
-		}
+func (d *drawer) pass(ctx context.Context, stream update.Stream, horizon uint64) (run effort, err error) {
+	if d.metered != nil {
+		defer func(start int64) { run.work = d.metered.Work() - start }(d.metered.Work())
 	}
-	run.work = d.set.Work() - start
-	return run, err
+	err = d.set.Reset(ctx)
+	left := horizon
+	for ; left > 0 && err == nil && (d.metered == nil || !d.metered.Coupled()); left -= min(left, batchSteps) {
+		err = d.Advance(ctx, stream, left, min(left, batchSteps))
+	}
+	if err == nil {
+		err = d.Advance(ctx, stream, left, left)
+	}
+	return effort{steps: horizon - left}, err
 }

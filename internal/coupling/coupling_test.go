@@ -1,12 +1,11 @@
 package coupling
 
 import (
-	"context"
 	"errors"
 	"slices"
-	"sync/atomic"
 	"testing"
 
+	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/layered"
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/limit"
@@ -22,13 +21,12 @@ func couplerFor(t *testing.T, net *petri.Net) *Coupler {
 	testnet.Must(t, err)
 	table, err := update.New(t.Context(), a.System, a.Recurrent, mdd.Config{})
 	testnet.Must(t, err)
-	engine := layered.New(table, a.Recurrent, nil)
-	return &Coupler{Table: table, NewSet: func() Set { return engine.NewSet() }, MaxSteps: DefaultMaxSteps}
+	return &Coupler{Table: table, Engine: layered.New(table, a.Recurrent, nil), MaxSteps: DefaultMaxSteps}
 }
 
 // forward is the classic mistake: it runs on until the trajectories meet, and
 // returns the marking at which they do.
-func forward(t *testing.T, c *Coupler, set Set, stream update.Stream) []int {
+func forward(t *testing.T, c *Coupler, set engine.Set, stream update.Stream) []int {
 	testnet.Must(t, set.Reset(t.Context()))
 	rule := make([]int32, 1)
 	for step := uint64(0); set.Markings(1) == nil; step++ {
@@ -73,10 +71,10 @@ func TestSamplesFollowTheExactLawAndForwardCouplingDoesNot(t *testing.T) {
 		c, chain := couplerFor(t, net), testnet.Explore(net)
 		law, err := chain.Stationary()
 		testnet.Must(t, err)
-		exact, biased, set := make([]float64, len(law)), make([]float64, len(law)), c.NewSet()
-		for marking, err := range c.Samples(t.Context(), 1, samples, 2) {
+		exact, biased, set := make([]float64, len(law)), make([]float64, len(law)), c.Engine.NewSet()
+		for outcome, err := range c.Samples(t.Context(), 1, samples, 2) {
 			testnet.Must(t, err)
-			exact[chain.Index(marking)]++
+			exact[chain.Index(outcome.Markings[0])]++
 		}
 		for i := range uint64(samples) {
 			biased[chain.Index(forward(t, c, set, update.NewStream(1, i)))]++
@@ -99,9 +97,9 @@ func TestSamplesOfRandomNetsFollowTheExactLaw(t *testing.T) {
 		law, err := chain.Stationary()
 		testnet.Must(t, err)
 		counts := make([]float64, len(law))
-		for marking, err := range couplerFor(t, net).Samples(t.Context(), seed, 1000, 2) {
+		for outcome, err := range couplerFor(t, net).Samples(t.Context(), seed, 1000, 2) {
 			testnet.Must(t, err)
-			counts[chain.Index(marking)]++
+			counts[chain.Index(outcome.Markings[0])]++
 		}
 		if p := testnet.ChiSquare(counts, law); p < testnet.FalseAlarm {
 			t.Errorf("seed %d: p = %g", seed, p)
@@ -114,10 +112,12 @@ func TestTheHorizonDoesNotChangeTheSample(t *testing.T) {
 	for i := range uint64(20) {
 		var want []int
 		for _, guess := range []uint64{1, 777, 50_000} {
-			d := c.newDrawer()
-			d.horizons.guess = guess
-			got, err := d.draw(t.Context(), update.NewStream(3, i))
-			if testnet.Must(t, err); want != nil && !slices.Equal(got, want) {
+			d := c.newDrawer(true)
+			d.horizons = &learning{guess: guess}
+			outcome, err := d.draw(t.Context(), update.NewStream(3, i), 1)
+			testnet.Must(t, err)
+			got := outcome.Markings[0]
+			if want != nil && !slices.Equal(got, want) {
 				t.Fatalf("sample %d from horizon %d is %v, want %v", i, guess, got, want)
 			}
 			want = got
@@ -145,31 +145,26 @@ func TestTheStepLimitCutsEveryRunAtTheSameSample(t *testing.T) {
 	}
 }
 
-func TestASlowTaskIsWaitedForAndNeverSkipped(t *testing.T) {
-	failure := errors.New("failure")
-	var finished, open atomic.Int32
-	othersDone := make(chan struct{})
-	var got []int
-	for result, err := range inOrder(t.Context(), 1000, 3, func() (task, func()) {
-		open.Add(1)
-		return func(_ context.Context, i int) ([]int, error) {
-			switch {
-			case i == 0:
-				<-othersDone
-			case i == 200:
-				return nil, failure
-			case finished.Add(1) == 20:
-				close(othersDone)
-			}
-			return []int{i}, nil
-		}, func() { open.Add(-1) }
-	}) {
-		if err != nil && !errors.Is(err, failure) {
-			t.Fatal(err)
-		}
-		got = append(got, result...)
+func TestSurvivorsHoldTheSampleAtTheLeastPowerOfTwo(t *testing.T) {
+	c, several := couplerFor(t, testnet.BuiltIn(t, "bimodal:6")), 0
+	var samples [][]int
+	for outcome, err := range c.Samples(t.Context(), 1, 40, 2) {
+		testnet.Must(t, err)
+		samples = append(samples, outcome.Markings[0])
 	}
-	if len(got) != 200 || got[199] != 199 || !slices.IsSorted(got) || open.Load() != 0 {
-		t.Errorf("got %v, with %d workers still running", got, open.Load())
+	i, d := 0, c.newDrawer(false)
+	for outcome, err := range c.Survivors(t.Context(), 1, 40, 2, 3) {
+		testnet.Must(t, err)
+		_, err = d.pass(t.Context(), update.NewStream(1, uint64(i)), outcome.Horizon/2)
+		testnet.Must(t, err)
+		isSample := func(m []int) bool { return slices.Equal(m, samples[i]) }
+		if len(outcome.Markings) > 3 || !slices.ContainsFunc(outcome.Markings, isSample) || d.set.Markings(3) != nil {
+			t.Fatalf("run %d: %v, and the sample is %v", i, outcome, samples[i])
+		}
+		several += min(len(outcome.Markings)-1, 1)
+		i++
+	}
+	if several < 20 {
+		t.Errorf("only %d runs stopped before full coupling", several)
 	}
 }

@@ -23,6 +23,9 @@ type Memory struct {
 	used  atomic.Int64
 }
 
+// DefaultMemory is the budget, in bytes, unless the user chooses another.
+const DefaultMemory = 4 << 30
+
 // NewMemory returns a budget of that many bytes.
 func NewMemory(bytes int64) *Memory { return &Memory{limit: bytes} }
 

@@ -11,13 +11,18 @@ import (
 
 // Run describes a run of the sampler before its first sample.
 type Run struct {
-	Model   string
-	Engine  string
-	Seed    uint64
-	Samples int    // asked for
-	States  string // for people; may be empty
-	Places  []string
-	Bounds  []int // by place
+	Model    string
+	Engine   string
+	Verifier string // or empty
+	Seed     uint64
+	Samples  int    // asked for
+	States   string // for people; may be empty
+	Places   []string
+	Bounds   []int // by place
+
+	// Survivors, if positive, makes each result a list of up to so many candidates.
+	// They are then never called samples.
+	Survivors int
 }
 
 // Outcome describes a run once it has stopped.
@@ -30,11 +35,11 @@ type Outcome struct {
 // sampleLayout turns the parts of a run into text.
 type sampleLayout interface {
 	head() string
-	sample(buffer []byte, index int, marking []int) []byte
+	result(buffer []byte, index int, markings [][]int) []byte
 	tail(written int, outcome Outcome) string
 }
 
-// SampleWriter writes samples as they come, each with one Write, and keeps none.
+// SampleWriter writes results as they come, each with one Write, and keeps none.
 type SampleWriter struct {
 	w       io.Writer
 	layout  sampleLayout
@@ -45,20 +50,22 @@ type SampleWriter struct {
 // NewSampleWriter writes what comes before the samples.
 func NewSampleWriter(w io.Writer, format Format, run Run) (*SampleWriter, error) {
 	s := &SampleWriter{w: w}
-	switch format {
-	case CSV:
+	switch {
+	case format == CSV:
 		s.layout = csvSamples{run}
-	case JSON:
+	case format == JSON:
 		s.layout = jsonSamples{run}
+	case run.Survivors > 0:
+		s.layout = tableSamples{run, newMarkingTable(run, "candidate", digits(run.Samples)+1+digits(run.Survivors))}
 	default:
-		s.layout = newTableSamples(run)
+		s.layout = tableSamples{run, newMarkingTable(run, "sample", digits(run.Samples))}
 	}
 	return s, writeString(w, s.layout.head())
 }
 
-// Write writes the next sample.
-func (s *SampleWriter) Write(marking []int) error {
-	s.buffer = s.layout.sample(s.buffer[:0], s.written, marking)
+// Write writes the next sample, or the candidates for it.
+func (s *SampleWriter) Write(markings [][]int) error {
+	s.buffer = s.layout.result(s.buffer[:0], s.written, markings)
 	_, err := s.w.Write(s.buffer)
 	if err == nil {
 		s.written++
@@ -66,7 +73,7 @@ func (s *SampleWriter) Write(marking []int) error {
 	return err
 }
 
-// Written returns the number of samples so far.
+// Written returns the number of results so far.
 func (s *SampleWriter) Written() int { return s.written }
 
 // Finish writes what comes after the samples.
@@ -84,35 +91,100 @@ func appendCommaList(buffer []byte, marking []int) []byte {
 	return buffer
 }
 
+func csvHeader(places []string, first ...string) string {
+	for _, name := range places {
+		first = append(first, text.Cell(name))
+	}
+	return csvText(first)
+}
+
+type tableSamples struct {
+	Run
+	markings *markingTable
+}
+
+func (t tableSamples) head() string {
+	head := fmt.Sprintf("# %s: ", text.Name(t.Model))
+	if t.States != "" {
+		head += t.States + " markings, "
+	}
+	if head += fmt.Sprintf("engine %s, seed %d", t.Engine, t.Seed); t.Verifier != "" {
+		head += ", verified by " + t.Verifier
+	}
+	if t.Survivors > 0 {
+		head += "\n# These are candidates, NOT samples. Sample i is one of the candidates i.0, i.1, and so on."
+	}
+	return head + "\n" + t.markings.head()
+}
+
+func (t tableSamples) result(buffer []byte, index int, markings [][]int) []byte {
+	if t.Survivors == 0 {
+		return t.markings.append(buffer, strconv.Itoa(index), markings[0])
+	}
+	for i, marking := range markings {
+		buffer = t.markings.append(buffer, fmt.Sprintf("%d.%d", index, i), marking)
+	}
+	return buffer
+}
+
+func (t tableSamples) tail(written int, outcome Outcome) string {
+	if outcome.Complete {
+		return ""
+	}
+	return fmt.Sprintf("# incomplete: %d of %d\n", written, t.Samples)
+}
+
 type csvSamples struct{ Run }
 
 func (c csvSamples) head() string {
-	cells := make([]string, len(c.Places))
-	for i, name := range c.Places {
-		cells[i] = text.Cell(name)
+	if c.Survivors > 0 {
+		return csvHeader(c.Places, "run", "candidate")
 	}
-	return csvText(cells)
+	return csvHeader(c.Places)
 }
 
-func (csvSamples) sample(buffer []byte, _ int, marking []int) []byte {
-	return append(appendCommaList(buffer, marking), '\n')
+func (c csvSamples) result(buffer []byte, index int, markings [][]int) []byte {
+	for i, marking := range markings {
+		if c.Survivors > 0 {
+			buffer = fmt.Appendf(buffer, "%d,%d,", index, i)
+		}
+		buffer = append(appendCommaList(buffer, marking), '\n')
+	}
+	return buffer
 }
 
 func (csvSamples) tail(int, Outcome) string { return "" }
 
-// jsonSamples puts each sample on a line of its own.
+// jsonSamples puts each result on a line of its own.
 type jsonSamples struct{ Run }
 
 func (j jsonSamples) head() string {
 	places, _ := json.Marshal(j.Places) // strings always encode
-	return fmt.Sprintf("{\n  \"engine\": %q,\n  \"seed\": %d,\n  \"places\": %s,\n  \"samples\": [", j.Engine, j.Seed, places)
+	head, list := fmt.Sprintf("{\n  \"engine\": %q,\n", j.Engine), "samples"
+	if j.Verifier != "" {
+		head += fmt.Sprintf("  \"verified_by\": %q,\n", j.Verifier)
+	}
+	if j.Survivors > 0 {
+		list = "candidates"
+	}
+	return head + fmt.Sprintf("  \"seed\": %d,\n  \"places\": %s,\n  %q: [", j.Seed, places, list)
 }
 
-func (jsonSamples) sample(buffer []byte, index int, marking []int) []byte {
+func (j jsonSamples) result(buffer []byte, index int, markings [][]int) []byte {
 	if index > 0 {
 		buffer = append(buffer, ',')
 	}
-	return append(appendCommaList(append(buffer, "\n    ["...), marking), ']')
+	buffer = append(buffer, "\n    ["...)
+	if j.Survivors == 0 {
+		return append(appendCommaList(buffer, markings[0]), ']')
+	}
+	for i, marking := range markings {
+		if i > 0 {
+			buffer = append(buffer, ',')
+		}
+		buffer = append(appendCommaList(append(buffer, '['), marking), ']')
+	}
+	return append(buffer, ']')
 }
 
 func (jsonSamples) tail(_ int, o Outcome) string {

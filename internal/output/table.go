@@ -1,7 +1,7 @@
 package output
 
-// A net that fits the line gets a row a sample and a column a place. A larger
-// one gets a block a sample: its numbered families of places as rows of token
+// A net that fits the line gets a row a marking and a column a place. A larger
+// one gets a block a marking: its numbered families of places as rows of token
 // counts, and then those of its other places that hold tokens.
 
 import (
@@ -13,10 +13,11 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
 
-type tableSamples struct {
-	Run
-	names  []string // fit for a terminal
-	widths []int    // of the index and of each place; nil if they do not fit
+type markingTable struct {
+	heading string // of the labels
+	bounds  []int
+	names   []string // fit for a terminal
+	widths  []int    // of the label and of each place; nil if they do not fit
 
 	strips     []strip
 	labelWidth int
@@ -30,12 +31,10 @@ type strip struct {
 	digits int
 }
 
-const indexHeading = "sample"
-
 func digits(n int) int { return len(strconv.Itoa(n)) }
 
-func newTableSamples(run Run) *tableSamples {
-	t := &tableSamples{Run: run, widths: []int{max(len(indexHeading), digits(run.Samples))}}
+func newMarkingTable(run Run, heading string, labelWidth int) *markingTable {
+	t := &markingTable{heading: heading, bounds: run.Bounds, widths: []int{max(len(heading), labelWidth)}}
 	total := t.widths[0]
 	for p, name := range run.Places {
 		t.names = append(t.names, text.Name(name))
@@ -59,7 +58,7 @@ type family struct {
 	places    []int
 }
 
-func (t *tableSamples) families() []*family {
+func (t *markingTable) families() []*family {
 	var all []*family
 	open := map[[2]string]*family{}
 	for p, name := range t.names {
@@ -79,7 +78,7 @@ func (t *tableSamples) families() []*family {
 	return all
 }
 
-func (t *tableSamples) layOutBlock() {
+func (t *markingTable) layOutBlock() {
 	const smallestFamily, stripWidth = 8, 80
 	for _, f := range t.families() {
 		if len(f.places) < smallestFamily {
@@ -88,7 +87,7 @@ func (t *tableSamples) layOutBlock() {
 		}
 		size := 1
 		for _, p := range f.places {
-			size = max(size, digits(t.Bounds[p]))
+			size = max(size, digits(t.bounds[p]))
 		}
 		perLine := max(stripWidth/(size+1)/5*5, 5)
 		for from := 0; from < len(f.places); from += perLine {
@@ -99,34 +98,29 @@ func (t *tableSamples) layOutBlock() {
 	}
 }
 
-func (t *tableSamples) head() string {
-	head := fmt.Sprintf("# %s: ", text.Name(t.Model))
-	if t.States != "" {
-		head += t.States + " markings, "
-	}
-	head += fmt.Sprintf("engine %s, seed %d\n", t.Engine, t.Seed)
+func (t *markingTable) head() string {
 	if t.widths == nil {
 		if len(t.loose) > 0 {
-			head += "# A place that is not listed is empty.\n"
+			return "# A place that is not listed is empty.\n"
 		}
-		return head
+		return ""
 	}
-	head += padding(indexHeading, t.widths[0]) + indexHeading
+	head := padding(t.heading, t.widths[0]) + t.heading
 	for p, name := range t.names {
 		head += padding(name, t.widths[p+1]+2) + name
 	}
 	return head + "\n"
 }
 
-func (t *tableSamples) sample(buffer []byte, index int, marking []int) []byte {
+func (t *markingTable) append(buffer []byte, label string, marking []int) []byte {
 	if t.widths != nil {
-		buffer = appendRight(buffer, index, t.widths[0])
+		buffer = append(buffer, padding(label, t.widths[0])+label...)
 		for p, tokens := range marking {
 			buffer = appendRight(buffer, tokens, t.widths[p+1]+2)
 		}
 		return append(buffer, '\n')
 	}
-	buffer = fmt.Appendf(buffer, "\n%s %d\n", indexHeading, index)
+	buffer = fmt.Appendf(buffer, "\n%s %s\n", t.heading, label)
 	for _, s := range t.strips {
 		buffer = append(buffer, "  "+s.label+padding(s.label, t.labelWidth+1)...)
 		for _, p := range s.places {
@@ -146,11 +140,4 @@ func (t *tableSamples) sample(buffer []byte, index int, marking []int) []byte {
 func appendRight(buffer []byte, n, width int) []byte {
 	buffer = append(buffer, strings.Repeat(" ", max(width-digits(n), 0))...)
 	return strconv.AppendInt(buffer, int64(n), 10)
-}
-
-func (t *tableSamples) tail(written int, outcome Outcome) string {
-	if outcome.Complete {
-		return ""
-	}
-	return fmt.Sprintf("# incomplete: %d of %d samples\n", written, t.Samples)
 }

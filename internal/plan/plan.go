@@ -3,10 +3,11 @@
 package plan
 
 import (
+	"cmp"
 	"context"
 
 	"github.com/coalesce-spn/coalesce/internal/coupling"
-	"github.com/coalesce-spn/coalesce/internal/engine/layered"
+	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/order"
@@ -24,26 +25,58 @@ type Budget struct {
 	MaxSteps  uint64
 }
 
-// Analyse orders the places of a valid net, and explores its markings.
-func Analyse(ctx context.Context, net *petri.Net, budget Budget) (*saturation.Analysis, error) {
-	flows := structure.PSemiflows(ctx, net)
-	places, err := order.Choose(ctx, net, flows, budget.Forest)
-	if err != nil {
-		return nil, err
-	}
-	options := saturation.Options{Forest: budget.Forest, Bounds: structure.PlaceBounds(net, flows), MaxTokens: budget.MaxTokens}
-	return saturation.Analyse(ctx, event.New(net, places), options)
+// Planner takes each step for one valid net at most once. It belongs to one
+// goroutine; what it returns may be shared.
+type Planner struct {
+	Net    *petri.Net
+	Budget Budget
+
+	analysis *saturation.Analysis
+	table    *update.Table
 }
 
-// Coupler prepares to sample a net that has one steady state.
-func Coupler(ctx context.Context, a *saturation.Analysis, budget Budget) (*coupling.Coupler, error) {
-	table, err := update.New(ctx, a.System, a.Recurrent, budget.Forest)
+// Plan is an engine that is ready to draw.
+type Plan struct {
+	coupling.Coupler
+	Name     string
+	Bounds   []int                // by place
+	Analysis *saturation.Analysis // nil if the engine needs none
+}
+
+// NoSteadyState refuses a net on the strength of its analysis.
+type NoSteadyState struct{ Analysis *saturation.Analysis }
+
+func (e *NoSteadyState) Error() string { return "no unique steady state: " + string(e.Analysis.Status) }
+
+// Analysis orders the places, and explores the markings.
+func (p *Planner) Analysis(ctx context.Context) (*saturation.Analysis, error) {
+	if p.analysis != nil {
+		return p.analysis, nil
+	}
+	flows := structure.PSemiflows(ctx, p.Net)
+	places, err := order.Choose(ctx, p.Net, flows, p.Budget.Forest)
 	if err != nil {
 		return nil, err
 	}
-	if budget.MaxSteps == 0 {
-		budget.MaxSteps = coupling.DefaultMaxSteps
+	options := saturation.Options{Forest: p.Budget.Forest, Bounds: structure.PlaceBounds(p.Net, flows), MaxTokens: p.Budget.MaxTokens}
+	p.analysis, err = saturation.Analyse(ctx, event.New(p.Net, places), options)
+	return p.analysis, err
+}
+
+// rules lists the rules, or fails with a *NoSteadyState.
+func (p *Planner) rules(ctx context.Context) (*update.Table, error) {
+	a, err := p.Analysis(ctx)
+	switch {
+	case err != nil:
+		return nil, err
+	case a.Recurrent == nil:
+		return nil, &NoSteadyState{a}
+	case p.table == nil:
+		p.table, err = update.New(ctx, a.System, a.Recurrent, p.Budget.Forest)
 	}
-	engine := layered.New(table, a.Recurrent, budget.Forest.Memory)
-	return &coupling.Coupler{Table: table, NewSet: func() coupling.Set { return engine.NewSet() }, MaxSteps: budget.MaxSteps}, nil
+	return p.table, err
+}
+
+func (p *Planner) coupler(table *update.Table, e engine.Engine) coupling.Coupler {
+	return coupling.Coupler{Table: table, Engine: e, MaxSteps: cmp.Or(p.Budget.MaxSteps, coupling.DefaultMaxSteps)}
 }

@@ -5,6 +5,7 @@ package saturation
 
 import (
 	"context"
+	"math/big"
 
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
@@ -43,6 +44,8 @@ type Analysis struct {
 	Reachable mdd.Layers // nil for an unbounded net
 	Recurrent mdd.Layers // the one closed class; nil unless Ergodic or Transient
 
+	States, RecurrentStates *big.Int // their sizes, or nil
+
 	// Witness leads from the initial marking to a dead marking, into a closed
 	// class of a Reducible net, or to where Repeat starts. OtherWitness leads into
 	// another closed class. Both list indices of transitions. An empty sequence
@@ -80,6 +83,12 @@ func Analyse(ctx context.Context, system *event.System, options Options) (*Analy
 		a.Reachable = x.forest.Flatten(x.forest.Keep(reachable))
 		x.checkRates(a.Reachable)
 		x.classify(a, reachable)
+		switch a.States = a.Reachable.Count(); a.Status {
+		case Ergodic:
+			a.RecurrentStates = a.States
+		case Transient:
+			a.RecurrentStates = a.Recurrent.Count()
+		}
 	})
 	if err != nil {
 		return nil, err

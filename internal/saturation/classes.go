@@ -17,11 +17,7 @@ func (x *explorer) classify(a *Analysis, reachable mdd.Node) {
 		return
 	}
 	forward := x.capped(petri.MaxTokens)
-	reversed := make([]event.Event, len(x.system.Events))
-	for i := range reversed {
-		reversed[i] = x.system.Events[i].Reversed()
-	}
-	backward := newSaturator(f, reversed, forward.caps)
+	backward := newSaturator(f, reversed(x.system.Events), forward.caps)
 
 	// escaping returns the reachable markings that never lead into a set.
 	escaping := func(set mdd.Node) mdd.Node {
@@ -60,4 +56,12 @@ func (x *explorer) closedClass(trap mdd.Node, forward, backward *saturator) mdd.
 		}
 		trap = f.Apply(mdd.Difference, ahead, back)
 	}
+}
+
+func reversed(events []event.Event) []event.Event {
+	back := make([]event.Event, len(events))
+	for i := range events {
+		back[i] = events[i].Reversed()
+	}
+	return back
 }

@@ -134,3 +134,10 @@ func PlainlyUnbounded(ctx context.Context, system *event.System, options Options
 	err := x.forest.Try(ctx, func() { proof = x.pumpByWalking(quickSearch) })
 	return err == nil && proof != nil
 }
+
+// Saturate builds the reachable set and does nothing else, so that it can be timed.
+func Saturate(ctx context.Context, system *event.System, options Options) error {
+	x := newExplorer(ctx, system, options)
+	defer x.forest.Close()
+	return x.forest.Try(ctx, func() { x.reachable() })
+}

@@ -113,3 +113,29 @@ func Shuffled(net *petri.Net, seed uint64) (shuffled *petri.Net, moved []int) {
 	}
 	return shuffled, moved
 }
+
+// EventGraph returns a small single-server event graph in one or two strongly
+// connected parts. It may not be live.
+func EventGraph(seed uint64) *petri.Net {
+	random := rand.New(rand.NewPCG(seed, 8))
+	net := &petri.Net{Name: fmt.Sprint("event graph ", seed)}
+	link := func(from, to int) {
+		p := len(net.Places)
+		net.Places = append(net.Places, petri.Place{Name: fmt.Sprint("p", p), Tokens: random.IntN(5) / 2})
+		net.Transitions[from].Outputs = append(net.Transitions[from].Outputs, Arcs(p)...)
+		net.Transitions[to].Inputs = append(net.Transitions[to].Inputs, Arcs(p)...)
+	}
+	for part := range 1 + random.IntN(5)/4 {
+		first, size := len(net.Transitions), 1+random.IntN(6-3*part)
+		for t := range size {
+			net.Transitions = append(net.Transitions, petri.Transition{Name: fmt.Sprint("t", first+t), Rate: 0.5 + 3*random.Float64()})
+		}
+		for t := range size {
+			link(first+t, first+(t+1)%size)
+		}
+		for range random.IntN(4) {
+			link(first+random.IntN(size), first+random.IntN(size))
+		}
+	}
+	return net
+}

@@ -50,7 +50,12 @@ func Count(n *big.Int) string {
 	if n.IsInt64() && n.Int64() < 1e15 {
 		return humanize.Comma(n.Int64())
 	}
-	return strings.Replace(new(big.Float).SetPrec(64).SetInt(n).Text('e', 2), "e+", "e", 1)
+	return Scientific(new(big.Float).SetPrec(64).SetInt(n))
+}
+
+// Scientific returns a number of at least 1 with three digits, as 2.32e4.
+func Scientific(x *big.Float) string {
+	return strings.NewReplacer("e+0", "e", "e+", "e").Replace(x.Text('e', 2))
 }
 
 // Sequence returns a firing sequence, with runs as t×3, and abridged if long.

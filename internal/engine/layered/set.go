@@ -11,6 +11,7 @@ import (
 	"context"
 	"math/big"
 
+	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
@@ -35,8 +36,8 @@ func New(table *update.Table, start mdd.Layers, memory *limit.Memory) *Engine {
 type Set struct {
 	*Engine
 	diagram *diagram
-	list    *trajectory.List // in use if not empty
-	marking []int32          // scratch
+	list    *trajectory.Lanes // in use if not empty
+	marking []int32           // scratch
 
 	// Since the markings were last counted:
 	steps     int64
@@ -54,9 +55,12 @@ const pollEvery = 1 << 16
 const longestList = 256
 
 // NewSet returns a set that must be Reset before use, and closed after.
-func (e *Engine) NewSet() *Set {
+func (e *Engine) NewSet() engine.Set { return e.Open() }
+
+// Open is NewSet for those who need the set's size.
+func (e *Engine) Open() *Set {
 	return &Set{
-		Engine: e, diagram: newDiagram(len(e.start)), list: trajectory.NewList(e.program),
+		Engine: e, diagram: newDiagram(len(e.start)), list: trajectory.NewLanes(e.program),
 		marking: make([]int32, len(e.start)), account: e.memory.Open("coupling"),
 	}
 }
@@ -66,7 +70,7 @@ func (s *Set) Close() { s.account.Close() }
 
 // Reset goes back to all the start markings.
 func (s *Set) Reset(ctx context.Context) error {
-	s.list.Clear()
+	s.list.Start(0)
 	s.diagram.load(s.start)
 	s.steps, s.workStart = 0, s.diagram.work
 	return s.poll(ctx)
@@ -75,7 +79,6 @@ func (s *Set) Reset(ctx context.Context) error {
 // Step applies rules, by index and in order.
 func (s *Set) Step(ctx context.Context, rules []int32) error {
 	if s.list.Len() > 0 {
-		s.diagram.work += int64(len(rules) * (s.list.Len() - 1))
 		s.list.Run(rules)
 		return nil
 	}
@@ -117,7 +120,7 @@ func (s *Set) poll(ctx context.Context) error {
 	if d.grown {
 		s.layerBytes, d.grown = d.layerBytes(), false
 	}
-	return s.account.Hold(s.layerBytes + d.bytes())
+	return s.account.Hold(s.layerBytes + d.bytes() + s.list.Bytes())
 }
 
 // Coupled reports whether one marking is known to be left. It costs nothing, and
@@ -133,21 +136,32 @@ func (s *Set) Markings(most int) [][]int32 {
 		}
 		s.diagram.each(0, 0, s.marking, s.list.Add)
 	}
-	if markings := s.list.Markings(); len(markings) <= most {
-		return markings
-	}
-	return nil
+	return s.list.Markings(most)
 }
 
-// Size returns the number of markings, and of the nodes that hold them.
-func (s *Set) Size() (markings *big.Int, nodes int) {
+// Count returns the number of markings.
+func (s *Set) Count() *big.Int {
 	if s.list.Len() > 0 {
-		return big.NewInt(int64(len(s.list.Markings()))), 0
+		return big.NewInt(int64(s.list.Distinct()))
 	}
-	nodes, _ = s.diagram.layers.Size()
-	return s.diagram.layers.Count(), nodes
+	return s.diagram.layers.Count()
+}
+
+// Nodes returns the number of nodes in the set's diagram, whether or not it is
+// held as one.
+func (s *Set) Nodes() int {
+	layers := s.diagram.layers
+	if s.list.Len() > 0 {
+		f, set := mdd.New(len(layers), mdd.Config{}), mdd.Empty
+		for _, marking := range s.list.Markings(s.list.Len()) {
+			set = f.Unite(set, f.Singleton(marking))
+		}
+		layers = f.Flatten(set)
+	}
+	nodes, _ := layers.Size()
+	return nodes
 }
 
 // Work returns the effort so far beyond that of stepping one marking, in units
 // of such a step.
-func (s *Set) Work() int64 { return s.diagram.work }
+func (s *Set) Work() int64 { return s.diagram.work + s.list.Work() }

@@ -1,0 +1,60 @@
+// Package engine says what a way of holding markings must do for coupling from
+// the past. Its subpackages are the engines.
+package engine
+
+import (
+	"context"
+	"errors"
+	"math/big"
+)
+
+// Engine makes sets for one net. Goroutines may share it.
+type Engine interface {
+	// NewSet returns a set that must be Reset before use, and closed after.
+	NewSet() Set
+}
+
+// Set is the markings that the trajectories have reached. It belongs to one
+// goroutine.
+type Set interface {
+	// Reset goes back to the start markings.
+	Reset(ctx context.Context) error
+	// Step applies rules of the net's table, by index and in order.
+	Step(ctx context.Context, rules []int32) error
+	// Markings returns the markings by level, in lexicographic order, or nil if
+	// there are more than most. They are good until the set next changes.
+	Markings(most int) [][]int32
+	// Close returns the set's memory to the budget.
+	Close()
+}
+
+// Metered is a Set whose steps cost next to nothing once one marking is left.
+// Knowing its costs lets the loop choose horizons that seldom fail.
+type Metered interface {
+	Set
+	// Coupled reports cheaply whether one marking is left. It may say so late.
+	Coupled() bool
+	// Work returns the effort so far beyond that of stepping one marking, in units
+	// of such a step.
+	Work() int64
+}
+
+// Refusal explains why an engine does not apply to a net.
+type Refusal struct {
+	Engine, Reason string
+}
+
+func (r *Refusal) Error() string {
+	return "the " + r.Engine + " engine does not apply: " + r.Reason + "; use --engine auto"
+}
+
+// ErrDisagreement marks results that differ between engines. It is a fault of
+// this program.
+var ErrDisagreement = errors.New("ENGINES DISAGREE, so do not trust these results, and please report this with the model")
+
+// Findings is what an engine that explores the net on its own learns of the
+// closed class. It must agree with the saturation that the rules came from.
+type Findings struct {
+	Recurrent big.Int // the number of markings
+	Degrees   []int   // the greatest enabling degree, by transition
+}

@@ -1,0 +1,81 @@
+package trajectory
+
+import (
+	"math/rand/v2"
+	"slices"
+	"testing"
+
+	"github.com/coalesce-spn/coalesce/internal/event"
+	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/testnet"
+	"github.com/coalesce-spn/coalesce/internal/update"
+)
+
+// forRandomNets gives a test the compiled rules and the recurrent markings.
+func forRandomNets(t *testing.T, test func(p *Program, markings [][]int32, random *rand.Rand)) {
+	for seed := range uint64(400) {
+		a, err := saturation.Analyse(t.Context(), event.New(testnet.Random(seed), nil), saturation.Options{})
+		if testnet.Must(t, err); a.Recurrent == nil {
+			continue
+		}
+		table, err := update.New(t.Context(), a.System, a.Recurrent, mdd.Config{})
+		testnet.Must(t, err)
+		f := mdd.New(len(a.Recurrent), mdd.Config{})
+		var markings [][]int32
+		for m := range f.All(f.Import(a.Recurrent)) {
+			markings = append(markings, slices.Clone(m))
+		}
+		test(Compile(table), markings, rand.New(rand.NewPCG(seed, 7)))
+	}
+}
+
+func randomRules(p *Program, random *rand.Rand, n int) []int32 {
+	rules := make([]int32, n)
+	p.table.Fill(rules, update.Stream(random.Uint64()), uint64(n))
+	return rules
+}
+
+func TestLanesEqualPlainMarkings(t *testing.T) {
+	forRandomNets(t, func(p *Program, markings [][]int32, random *rand.Rand) {
+		lanes := NewLanes(p)
+		lanes.Start(len(markings))
+		for _, m := range markings {
+			lanes.Add(m)
+		}
+		for round := range 8 {
+			rules := randomRules(p, random, 1<<round)
+			lanes.Run(rules)
+			for _, m := range markings {
+				for _, r := range rules {
+					if rule := &p.table.Rules[r]; rule.Fires(m) {
+						rule.Add(m, 1)
+					}
+				}
+			}
+			slices.SortFunc(markings, slices.Compare)
+			markings = slices.CompactFunc(markings, slices.Equal)
+			if got := lanes.Markings(len(markings)); !slices.EqualFunc(got, markings, slices.Equal) {
+				t.Fatalf("%s: got %v, want %v", p.table.System.Net.Name, got, markings)
+			}
+		}
+	})
+}
+
+func TestTheVectorKernelEqualsThePortableOne(t *testing.T) {
+	forRandomNets(t, func(p *Program, markings [][]int32, random *rand.Rand) {
+		fast := make([]vector, len(markings[0]))
+		for lane := range blockLanes {
+			for level, tokens := range markings[random.IntN(len(markings))] {
+				fast[level][lane] = tokens
+			}
+		}
+		portable := slices.Clone(fast)
+		for n := range 20 {
+			rules := randomRules(p, random, n)
+			if runRegular(fast, p.terms, p.length, rules) != runPortable(portable, p.terms, p.length, rules) || !slices.Equal(fast, portable) {
+				t.Fatalf("%s: got %v, want %v", p.table.System.Net.Name, fast, portable)
+			}
+		}
+	})
+}

@@ -1,0 +1,116 @@
+package coalesce
+
+import (
+	"context"
+	"math/big"
+
+	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/engine/layered"
+	"github.com/coalesce-spn/coalesce/internal/modes"
+	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// Diagnosis is the result of [Modes].
+type Diagnosis struct {
+	// Survivors has a marking from each mode. They are not samples.
+	Survivors [][]int
+
+	// Runs is the number of independent couplings, and Agreeing the number that saw
+	// just so many modes.
+	Runs, Agreeing int
+
+	// Over the agreeing runs: the most steps that it took to come down to the
+	// survivors, and the fewest for which they were then seen to stay apart.
+	ReachedSteps, PlateauSteps uint64
+
+	// PlateauTime is PlateauSteps in the model's unit of time.
+	PlateauTime float64
+
+	// Telling lists the places that tell the modes apart.
+	Telling []TellingPlace
+
+	// Joining names the transitions that lead between modes. With Gates, they are
+	// rare transitions, and every way between modes takes one. Otherwise no such
+	// transitions were found, and these are the ones that change the telling places.
+	Joining []string
+	Gates   bool
+
+	// Trace is the coupling that gave the survivors.
+	Trace []TracePoint
+}
+
+// TellingPlace is a place whose tokens differ between modes.
+type TellingPlace struct {
+	Place      string
+	MeanTokens []float64 // over the plateau, by mode
+}
+
+// TracePoint is the state of a coupling after some steps.
+type TracePoint struct {
+	Step     uint64
+	Markings *big.Int // left
+	Nodes    int      // of their decision diagram
+}
+
+// Modes tells whether a net lingers in separate regions of its markings, and
+// which. It does not wait for those regions to couple. The diagnosis is
+// statistical: another seed may differ on a net whose regions are weakly parted.
+func Modes(ctx context.Context, net *petri.Net, seed uint64, options Options) (*Diagnosis, error) {
+	if name := options.engine(); name != plan.Auto && name != plan.MDD && options.validate() == nil {
+		return nil, classified(&engine.Refusal{Engine: name, Reason: "modes are found with the mdd engine"})
+	}
+	planner, p, err := layeredPlan(ctx, net, options)
+	if err != nil {
+		return nil, err
+	}
+	r, err := modes.Find(ctx, p, planner.Budget, seed, options.workers())
+	if err != nil {
+		return nil, classified(err)
+	}
+	d := &Diagnosis{
+		Survivors: r.Survivors, Runs: modes.Runs, Agreeing: r.Agreeing, ReachedSteps: r.Reached, PlateauSteps: r.Lasted,
+		PlateauTime: float64(r.Lasted) / p.Table.Lambda, Gates: r.Gates, Trace: tracePoints(r.Curve),
+	}
+	for _, t := range r.Telling {
+		d.Telling = append(d.Telling, TellingPlace{net.Places[t.Place].Name, t.Means})
+	}
+	for _, t := range r.Joining {
+		d.Joining = append(d.Joining, net.Transitions[t].Name)
+	}
+	return d, nil
+}
+
+// Trace follows the coupling of a seed's first sample, from the least power of
+// two that leaves one marking, or [Options.Survivors] if that is set.
+func Trace(ctx context.Context, net *petri.Net, seed uint64, options Options) ([]TracePoint, error) {
+	_, p, err := layeredPlan(ctx, net, options)
+	if err != nil {
+		return nil, err
+	}
+	var curve []modes.Point
+	for outcome, failure := range p.Survivors(ctx, seed, 1, 1, max(options.Survivors, 1)) {
+		if err = failure; err == nil {
+			curve, err = modes.Trace(ctx, p.Table, p.Engine.(*layered.Engine), update.NewStream(seed, 0), outcome.Horizon)
+		}
+	}
+	return tracePoints(curve), classified(err)
+}
+
+func layeredPlan(ctx context.Context, net *petri.Net, options Options) (*plan.Planner, *plan.Plan, error) {
+	planner, err := newPlanner(net, options)
+	if err != nil {
+		return nil, nil, err
+	}
+	p, err := planner.Engine(ctx, plan.MDD)
+	return planner, p, classified(err)
+}
+
+func tracePoints(curve []modes.Point) []TracePoint {
+	points := make([]TracePoint, len(curve))
+	for i, p := range curve {
+		points[i] = TracePoint(p)
+	}
+	return points
+}
