@@ -91,15 +91,15 @@ func Run(ctx context.Context, row Row, settings Settings) (Result, error) {
 	if r.SaturationSeconds, err = timed(func() error { return saturation.Saturate(ctx, p.Table.System, options) }); err != nil {
 		return r, err
 	}
-	var steps []uint64
 	if r.SamplingSeconds, err = timed(func() (err error) {
-		r.Digest, steps, err = row.draw(ctx, p)
+		r.Digest, err = row.draw(ctx, p)
 		return err
 	}); err != nil {
 		return r, err
 	}
-	program := trajectory.Compile(p.Table)
-	r.FloorSeconds, _ = timed(func() error { simulate(p.Table, program, steps); return nil })
+	if r.FloorSeconds, err = row.floor(ctx, p); err != nil {
+		return r, err
+	}
 	if err := r.compare(ctx, row, settings, planner, p); err != nil {
 		return r, err
 	}
@@ -135,7 +135,7 @@ func (r *Row) prepare(ctx context.Context, draw uint64, settings Settings) (*pla
 }
 
 // draw takes the row's samples with one worker.
-func (r *Row) draw(ctx context.Context, p *plan.Plan) (digest string, steps []uint64, err error) {
+func (r *Row) draw(ctx context.Context, p *plan.Plan) (digest string, err error) {
 	outcomes := p.Samples(ctx, seed, r.Samples, 1)
 	if r.Survivors > 1 {
 		outcomes = p.Survivors(ctx, seed, r.Samples, 1, r.Survivors)
@@ -143,7 +143,7 @@ func (r *Row) draw(ctx context.Context, p *plan.Plan) (digest string, steps []ui
 	var sum update.Digest
 	for outcome, err := range outcomes {
 		if err != nil {
-			return "", nil, err
+			return "", err
 		}
 		byLevel := make([][]int, len(outcome.Markings))
 		for i, marking := range outcome.Markings {
@@ -152,9 +152,25 @@ func (r *Row) draw(ctx context.Context, p *plan.Plan) (digest string, steps []ui
 			}
 		}
 		sum.Add(slices.MinFunc(byLevel, slices.Compare))
+	}
+	return sum.String(), nil
+}
+
+// floor times a bare simulation for each sample, over the steps that the exact set
+// takes to come down to one marking. A relaxed set would take more, and flatter us.
+func (r *Row) floor(ctx context.Context, p *plan.Plan) (seconds float64, err error) {
+	if r.Survivors > 1 {
+		return 0, nil
+	}
+	var steps []uint64
+	for outcome, err := range p.Unrelaxed(ctx, seed, r.Samples, runtime.GOMAXPROCS(0)) {
+		if err != nil {
+			return 0, err
+		}
 		steps = append(steps, outcome.Steps)
 	}
-	return sum.String(), steps, nil
+	program := trajectory.Compile(p.Table)
+	return timed(func() error { simulate(p.Table, program, steps); return nil })
 }
 
 func simulate(table *update.Table, program *trajectory.Program, steps []uint64) {
@@ -205,7 +221,7 @@ func (r *Row) byMatrixDiagrams(ctx context.Context, planner *plan.Planner) (*Tim
 		return nil, err
 	}
 	start := time.Now()
-	digest, _, err := r.draw(ctx, p)
+	digest, err := r.draw(ctx, p)
 	return &Timing{SamplingSeconds: time.Since(start).Seconds(), Digest: digest}, err
 }
 

@@ -41,43 +41,64 @@ type Outcome struct {
 // An error ends the sequence, so what was yielded is always an unbroken prefix:
 // dropping a slow sample would bias the law.
 func (c *Coupler) Samples(ctx context.Context, seed uint64, n, workers int) iter.Seq2[Outcome, error] {
-	return c.outcomes(ctx, seed, n, workers, 1, true)
+	return c.outcomes(ctx, seed, n, workers, 1, relaxed)
+}
+
+// Unrelaxed is Samples with the true set of markings throughout, so that Steps is
+// the chain's own coupling time.
+func (c *Coupler) Unrelaxed(ctx context.Context, seed uint64, n, workers int) iter.Seq2[Outcome, error] {
+	return c.outcomes(ctx, seed, n, workers, 1, anyHorizon)
 }
 
 // Survivors is the paper's loop: for each index it doubles the horizon from 1
 // until at most that many markings are left. The sample is one of them.
 func (c *Coupler) Survivors(ctx context.Context, seed uint64, n, workers, most int) iter.Seq2[Outcome, error] {
-	return c.outcomes(ctx, seed, n, workers, most, false)
+	return c.outcomes(ctx, seed, n, workers, most, literal)
 }
 
-func (c *Coupler) outcomes(ctx context.Context, seed uint64, n, workers, most int, anyHorizon bool) iter.Seq2[Outcome, error] {
+func (c *Coupler) outcomes(ctx context.Context, seed uint64, n, workers, most int, f freedom) iter.Seq2[Outcome, error] {
 	return parallel.InOrder(ctx, n, workers, func() (parallel.Task[Outcome], func()) {
-		d := c.newDrawer(anyHorizon)
+		d := c.newDrawer(f)
 		return func(ctx context.Context, index int) (Outcome, error) {
 			return d.draw(ctx, update.NewStream(seed, uint64(index)), most)
 		}, d.set.Close
 	})
 }
 
+// freedom is how far a run may depart from the paper's loop.
+type freedom int
+
+const (
+	literal    freedom = iota
+	anyHorizon         // the horizons are ours to choose
+	relaxed            // and the set may be a superset
+)
+
 // drawer draws samples one after another.
 type drawer struct {
 	*Coupler
 	Stepper
-	metered  engine.Metered // the set, if it is one
-	horizons horizons
+	metered   engine.Metered   // the set, if it is one
+	relaxable engine.Relaxable // likewise, if it may be relaxed
+	horizons  horizons
 }
 
-func (c *Coupler) newDrawer(anyHorizon bool) *drawer {
+func (c *Coupler) newDrawer(f freedom) *drawer {
 	d := &drawer{Coupler: c, Stepper: NewStepper(c.Table, c.Engine.NewSet()), horizons: doubling{}}
-	if d.metered, _ = d.set.(engine.Metered); d.metered != nil && anyHorizon {
+	if d.metered, _ = d.set.(engine.Metered); d.metered != nil && f >= anyHorizon {
 		d.horizons = newLearning(c.Table)
+	}
+	if f == relaxed {
+		d.relaxable, _ = d.set.(engine.Relaxable)
 	}
 	return d
 }
 
 func (d *drawer) draw(ctx context.Context, stream update.Stream, most int) (Outcome, error) {
 	for horizon := d.horizons.first(); ; {
-		horizon = min(horizon, d.MaxSteps)
+		if horizon = min(horizon, d.MaxSteps); d.relaxable != nil {
+			d.relaxable.Relax(horizon < d.MaxSteps) // so that the limit means the same for every engine
+		}
 		run, err := d.pass(ctx, stream, horizon)
 		if err != nil {
 			return Outcome{}, err

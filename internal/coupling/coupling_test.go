@@ -11,6 +11,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/internal/update"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -21,7 +22,7 @@ func couplerFor(t *testing.T, net *petri.Net) *Coupler {
 	testnet.Must(t, err)
 	table, err := update.New(t.Context(), a.System, a.Recurrent, mdd.Config{})
 	testnet.Must(t, err)
-	return &Coupler{Table: table, Engine: layered.New(table, a.Recurrent, nil), MaxSteps: DefaultMaxSteps}
+	return &Coupler{Table: table, Engine: layered.New(table, a.Recurrent, structure.PSemiflows(t.Context(), net), nil), MaxSteps: DefaultMaxSteps}
 }
 
 // forward is the classic mistake: it runs on until the trajectories meet, and
@@ -112,7 +113,7 @@ func TestTheHorizonDoesNotChangeTheSample(t *testing.T) {
 	for i := range uint64(20) {
 		var want []int
 		for _, guess := range []uint64{1, 777, 50_000} {
-			d := c.newDrawer(true)
+			d := c.newDrawer(relaxed)
 			d.horizons = &learning{guess: guess}
 			outcome, err := d.draw(t.Context(), update.NewStream(3, i), 1)
 			testnet.Must(t, err)
@@ -152,7 +153,7 @@ func TestSurvivorsHoldTheSampleAtTheLeastPowerOfTwo(t *testing.T) {
 		testnet.Must(t, err)
 		samples = append(samples, outcome.Markings[0])
 	}
-	i, d := 0, c.newDrawer(false)
+	i, d := 0, c.newDrawer(literal)
 	for outcome, err := range c.Survivors(t.Context(), 1, 40, 2, 3) {
 		testnet.Must(t, err)
 		_, err = d.pass(t.Context(), update.NewStream(1, uint64(i)), outcome.Horizon/2)

@@ -39,6 +39,14 @@ type Metered interface {
 	Work() int64
 }
 
+// Relaxable is a Set that can be faster if it may hold more markings than are
+// really left. If one is left even so, it is the sample all the same.
+type Relaxable interface {
+	Set
+	// Relax allows or forbids that, from the next Reset on. It starts forbidden.
+	Relax(relaxed bool)
+}
+
 // Refusal explains why an engine does not apply to a net.
 type Refusal struct {
 	Engine, Reason string

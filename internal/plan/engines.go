@@ -34,7 +34,7 @@ var Engines = []string{MDD, MxD, BDD, Explicit, Blocking}
 // Where auto changes its mind. BenchmarkEngines shows the crossings.
 const (
 	autoBlockingCells = 1 << 22 // lanes × places
-	autoExplicitSize  = 200     // markings
+	autoExplicitSize  = 1000    // markings
 )
 
 // Where an engine can cope with checking another.
@@ -97,7 +97,7 @@ func (p *Planner) wholeSet(ctx context.Context, name string, maxBDDNodes int64) 
 	var found *engine.Findings
 	switch name {
 	case MDD:
-		e = layered.New(table, a.Recurrent, memory)
+		e = layered.New(table, a.Recurrent, p.flows, memory)
 	case MxD:
 		e = &matrix.Engine{Table: table, Start: a.Recurrent, Config: p.Budget.Forest}
 	case BDD:

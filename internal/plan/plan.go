@@ -31,6 +31,7 @@ type Planner struct {
 	Net    *petri.Net
 	Budget Budget
 
+	flows    []structure.Vector
 	analysis *saturation.Analysis
 	table    *update.Table
 }
@@ -53,12 +54,12 @@ func (p *Planner) Analysis(ctx context.Context) (*saturation.Analysis, error) {
 	if p.analysis != nil {
 		return p.analysis, nil
 	}
-	flows := structure.PSemiflows(ctx, p.Net)
-	places, err := order.Choose(ctx, p.Net, flows, p.Budget.Forest)
+	p.flows = structure.PSemiflows(ctx, p.Net)
+	places, err := order.Choose(ctx, p.Net, p.flows, p.Budget.Forest)
 	if err != nil {
 		return nil, err
 	}
-	options := saturation.Options{Forest: p.Budget.Forest, Bounds: structure.PlaceBounds(p.Net, flows), MaxTokens: p.Budget.MaxTokens}
+	options := saturation.Options{Forest: p.Budget.Forest, Bounds: structure.PlaceBounds(p.Net, p.flows), MaxTokens: p.Budget.MaxTokens}
 	p.analysis, err = saturation.Analyse(ctx, event.New(p.Net, places), options)
 	return p.analysis, err
 }

@@ -23,7 +23,7 @@ type Vector []Entry
 const maxCoefficient = 1 << 30
 
 // PSemiflows returns minimal P-semiflows: positive weightings of places whose
-// token sum no transition changes. There can be exponentially many, so the
+// token sum no transition changes, the shortest first. There can be exponentially many, so the
 // search stops after work in proportion to the net's size, or when ctx ends.
 // What it returns is valid either way, but may not be all.
 //
@@ -44,6 +44,7 @@ func PSemiflows(ctx context.Context, net *petri.Net) []Vector {
 			flows = append(flows, r.flow)
 		}
 	}
+	slices.SortStableFunc(flows, func(a, b Vector) int { return len(a) - len(b) })
 	return flows
 }
 

@@ -36,6 +36,9 @@ type run struct {
 	next State
 }
 
+// Reads reports whether the tokens at a level matter in a state.
+func (g *Guard) Reads(s State, level int32) bool { return g.nodes[s].level == level }
+
 // Next returns the state after reading the tokens at a level.
 func (g *Guard) Next(s State, level, tokens int32) State {
 	node := &g.nodes[s]

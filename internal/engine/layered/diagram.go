@@ -1,6 +1,7 @@
 package layered
 
 import (
+	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/update"
 )
@@ -28,18 +29,27 @@ func newDiagram(levels int) *diagram {
 	return &diagram{layers: make(mdd.Layers, levels), extents: make([]extent, levels)}
 }
 
-// load makes the diagram a copy of a set.
-func (d *diagram) load(set mdd.Layers) {
+// hull returns the least intervals around a set.
+func hull(set mdd.Layers) []envelope.Interval {
+	intervals := make([]envelope.Interval, len(set))
+	for level, layer := range set {
+		x := envelope.Interval{Least: layer.Edges[0].Value}
+		for _, e := range layer.Edges {
+			x.Least, x.Most = min(x.Least, e.Value), max(x.Most, e.Value)
+		}
+		intervals[level] = x
+	}
+	return intervals
+}
+
+// load makes the diagram a copy of a set, whose hull is given.
+func (d *diagram) load(set mdd.Layers, intervals []envelope.Interval) {
 	d.edges = 0
 	for level := range set {
 		from, to := &set[level], &d.layers[level]
 		d.grown = d.grown || cap(to.Edges) < len(from.Edges)
 		to.First, to.Edges = append(to.First[:0], from.First...), append(to.Edges[:0], from.Edges...)
-		x := extent{least: from.Edges[0].Value}
-		for _, e := range from.Edges {
-			x.least, x.most = min(x.least, e.Value), max(x.most, e.Value)
-		}
-		d.extents[level] = x
+		d.extents[level] = extent{least: intervals[level].Least, most: intervals[level].Most}
 		d.edges += len(from.Edges)
 	}
 	d.work += int64(d.edges)

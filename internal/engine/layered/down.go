@@ -56,9 +56,13 @@ func (s *scratch) emptyBuckets(keys int) ([]int32, uint) {
 	return s.buckets, uint(32 - size)
 }
 
+func (s *scratch) beginDraft() {
+	s.draft.First, s.draft.Edges, s.draftStarts = append(s.draft.First[:0], 0), s.draft.Edges[:0], s.draftStarts[:0]
+}
+
 // sweep takes a step that tryShift could not.
 func (d *diagram) sweep(rule *update.Rule) {
-	d.draft.First, d.draft.Edges, d.draftStarts = append(d.draft.First[:0], 0), d.draft.Edges[:0], d.draftStarts[:0]
+	d.beginDraft()
 	var top, level int32
 	if rule.Guard != nil {
 		top, level = d.splitGuarded(rule)
@@ -72,7 +76,6 @@ func (d *diagram) sweep(rule *update.Rule) {
 	for _, p := range d.pairs {
 		d.renamed = append(d.renamed, mdd.Node(p.stayed>>1))
 	}
-	d.work += int64(len(d.draft.Edges) + 4*len(d.draftStarts))
 	d.sweepUp(top, level)
 }
 

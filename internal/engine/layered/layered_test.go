@@ -5,9 +5,11 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/internal/update"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -22,7 +24,7 @@ func engineFor(t testing.TB, net *petri.Net, order []int) *Engine {
 	}
 	table, err := update.New(t.Context(), a.System, a.Recurrent, mdd.Config{})
 	testnet.Must(t, err)
-	return New(table, a.Recurrent, nil)
+	return New(table, a.Recurrent, structure.PSemiflows(t.Context(), net), nil)
 }
 
 func listed(d *diagram) [][]int32 {
@@ -81,7 +83,7 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 			continue
 		}
 		d := newDiagram(len(net.Places))
-		d.load(e.start)
+		d.load(e.start, e.hull)
 		want := listed(d)
 		if seed%2 == 1 {
 			// Any subset must do, not only those that coupling meets.
@@ -90,7 +92,7 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 			for _, m := range want {
 				set = f.Unite(set, f.Singleton(m))
 			}
-			d.load(f.Flatten(set))
+			d.load(f.Flatten(set), hull(f.Flatten(set)))
 		}
 		for step := range 40 {
 			rule := &e.table.Rules[random.IntN(len(e.table.Rules))]
@@ -114,22 +116,66 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 	}
 }
 
+func TestTheEnvelopeHoldsEveryMarkingThatIsLeft(t *testing.T) {
+	collapsed := 0
+	for seed := range uint64(600) {
+		net, random := testnet.Random(seed), rand.New(rand.NewPCG(seed, 9))
+		e := engineFor(t, net, random.Perm(len(net.Places)))
+		if e == nil {
+			continue
+		}
+		d, box := newDiagram(len(net.Places)), e.shape.New()
+		d.load(e.start, e.hull)
+		box.Reset()
+		all, left := listed(d), listed(d)
+		outside := func(m []int32) bool {
+			return !slices.EqualFunc(m, box.Intervals(), func(v int32, x envelope.Interval) bool { return x.Least <= v && v <= x.Most })
+		}
+		for step := range 200 {
+			r := random.IntN(len(e.table.Rules))
+			box.Run([]int32{int32(r)})
+			slack := int64(0)
+			for _, x := range box.Intervals() {
+				slack += int64(x.Most - x.Least)
+			}
+			if left = image(e.table.System, &e.table.Rules[r], left); slices.ContainsFunc(left, outside) || slack != box.Slack() {
+				t.Fatalf("seed %d, step %d: %v with slack %d is not around %v", seed, step, box.Intervals(), box.Slack(), left)
+			}
+			if step%20 == 5 {
+				want := slices.DeleteFunc(slices.Clone(all), outside)
+				if d.loadWithin(e.start, box.Intervals()); !slices.EqualFunc(listed(d), want, slices.Equal) {
+					t.Fatalf("seed %d, step %d: the diagram has %v, want %v", seed, step, listed(d), want)
+				}
+				expectInvariant(t, d, want)
+			}
+		}
+		if len(all) > 1 && box.Slack() == 0 {
+			collapsed++
+		}
+	}
+	if collapsed < 50 {
+		t.Errorf("only %d envelopes collapsed", collapsed)
+	}
+}
+
 func TestStepsDoNotAllocate(t *testing.T) {
 	dipping := testnet.BuiltIn(t, "loop:5,8")
 	dipping.Transitions[1].RateByDegree = petri.RateFunc(func(degree int) float64 { return float64(1 + degree%3) })
 	for _, net := range []*petri.Net{testnet.BuiltIn(t, "phil:30"), testnet.BuiltIn(t, "slot:3"), testnet.BuiltIn(t, "bimodal:5"), dipping} {
 		e := engineFor(t, net, nil)
-		set, rules := e.NewSet(), make([]int32, 100)
+		set, rules := e.Open(), make([]int32, 100)
 		pass := func() {
+			set.Relax(!set.relaxed)
 			testnet.Must(t, set.Reset(t.Context()))
 			for left := uint64(20_000); left > 0; left -= 100 {
 				e.table.Fill(rules, update.NewStream(1, 0), left-1)
 				testnet.Must(t, set.Step(t.Context(), rules))
 			}
 		}
-		pass() // the arrays grow
-		pass() // and have changed roles
-		if allocations := testing.AllocsPerRun(3, pass); allocations > 0 || set.Markings(1) == nil {
+		for range 4 {
+			pass() // the arrays grow, in each of their roles
+		}
+		if allocations := testing.AllocsPerRun(4, pass); allocations > 0 || set.Markings(1) == nil {
 			t.Errorf("%s: %v allocations in a pass of 20,000 steps that coupled: %t", net.Name, allocations, set.Markings(1) != nil)
 		}
 	}

@@ -3,7 +3,8 @@
 // only the levels that change. There is no unique table, reference count or
 // collector, and once the arrays have grown, no allocation.
 //
-// When so few markings are left that stepping each of them is cheaper, it
+// A pass may open with an envelope, which is cheaper while the diagram would be
+// wide. When so few markings are left that stepping each of them is cheaper, it
 // changes over to a list.
 package layered
 
@@ -12,29 +13,43 @@ import (
 	"math/big"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/update"
 )
 
 // Engine makes sets for one net. Goroutines may share it.
 type Engine struct {
 	table   *update.Table
-	start   mdd.Layers
 	program *trajectory.Program
 	memory  *limit.Memory
+
+	start      mdd.Layers
+	startEdges int
+	hull       []envelope.Interval
+
+	shape     *envelope.Shape
+	allowance int64 // of work, for an opening
 }
 
-// New returns the engine whose sets start from the given markings.
-func New(table *update.Table, start mdd.Layers, memory *limit.Memory) *Engine {
-	return &Engine{table, start, trajectory.Compile(table), memory}
+// New returns the engine whose sets start from the given markings. The flows are
+// P-semiflows of the net.
+func New(table *update.Table, start mdd.Layers, flows []structure.Vector, memory *limit.Memory) *Engine {
+	e := &Engine{table: table, program: trajectory.Compile(table), memory: memory, start: start, hull: hull(start)}
+	_, e.startEdges = start.Size()
+	e.shape, e.allowance = envelope.NewShape(table, e.program, e.hull, flows), sweepAll(table, start, e.hull)
+	return e
 }
 
 // Set is the markings that trajectories from all starts have reached. It
 // belongs to one goroutine.
 type Set struct {
 	*Engine
+	relaxed bool
+	opening opening
 	diagram *diagram
 	list    *trajectory.Lanes // in use if not empty
 	marking []int32           // scratch
@@ -60,7 +75,7 @@ func (e *Engine) NewSet() engine.Set { return e.Open() }
 // Open is NewSet for those who need the set's size.
 func (e *Engine) Open() *Set {
 	return &Set{
-		Engine: e, diagram: newDiagram(len(e.start)), list: trajectory.NewLanes(e.program),
+		Engine: e, opening: opening{envelope: e.shape.New()}, diagram: newDiagram(len(e.start)), list: trajectory.NewLanes(e.program),
 		marking: make([]int32, len(e.start)), account: e.memory.Open("coupling"),
 	}
 }
@@ -68,16 +83,48 @@ func (e *Engine) Open() *Set {
 // Close returns the set's memory to the budget.
 func (s *Set) Close() { s.account.Close() }
 
+// Relax says whether later passes may hold more markings than are really left.
+func (s *Set) Relax(relaxed bool) { s.relaxed = relaxed }
+
 // Reset goes back to all the start markings.
 func (s *Set) Reset(ctx context.Context) error {
 	s.list.Start(0)
-	s.diagram.load(s.start)
+	if s.opening.active = false; s.relaxed && s.opening.failures < hopeless {
+		s.opening.begin()
+		return nil
+	}
+	s.diagram.load(s.start, s.hull)
 	s.steps, s.workStart = 0, s.diagram.work
 	return s.poll(ctx)
 }
 
+// endOpening hands over from the envelope.
+func (s *Set) endOpening() {
+	o, d := &s.opening, s.diagram
+	o.active = false
+	if o.envelope.Slack() == 0 {
+		for level, x := range o.envelope.Intervals() {
+			s.marking[level] = x.Least
+		}
+		s.list.Add(s.marking)
+		o.failures = 0
+		return
+	}
+	d.loadWithin(s.start, o.envelope.Intervals())
+	if o.failures++; 2*d.edges < s.startEdges || d.count(8) <= 8 {
+		o.failures = 0
+	}
+	s.steps, s.workStart = 0, d.work
+}
+
 // Step applies rules, by index and in order.
 func (s *Set) Step(ctx context.Context, rules []int32) error {
+	if s.opening.active {
+		if !s.opening.run(rules, s.allowance) {
+			s.endOpening()
+		}
+		return nil
+	}
 	if s.list.Len() > 0 {
 		s.list.Run(rules)
 		return nil
@@ -130,6 +177,11 @@ func (s *Set) Coupled() bool { return s.list.Len() == 1 }
 // Markings returns the markings, by level, or nil if there are more than most.
 // They are good until the set next changes.
 func (s *Set) Markings(most int) [][]int32 {
+	if s.opening.active {
+		failures := s.opening.failures
+		s.endOpening()
+		s.opening.failures = failures // it was cut short, so it has not failed
+	}
 	if s.list.Len() == 0 {
 		if s.diagram.count(most) > most {
 			return nil
@@ -139,7 +191,7 @@ func (s *Set) Markings(most int) [][]int32 {
 	return s.list.Markings(most)
 }
 
-// Count returns the number of markings.
+// Count returns the number of markings of a set that is not relaxed.
 func (s *Set) Count() *big.Int {
 	if s.list.Len() > 0 {
 		return big.NewInt(int64(s.list.Distinct()))
@@ -164,4 +216,6 @@ func (s *Set) Nodes() int {
 
 // Work returns the effort so far beyond that of stepping one marking, in units
 // of such a step.
-func (s *Set) Work() int64 { return s.diagram.work + s.list.Work() }
+func (s *Set) Work() int64 {
+	return s.diagram.work + s.list.Work() + doubtCost*s.opening.envelope.Doubts()
+}

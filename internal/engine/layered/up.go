@@ -12,9 +12,13 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 )
 
+// levelWork is the work of visiting a level at all, in edges.
+const levelWork = 4
+
 // sweepUp expects renamed to take the children of the last drafted level to the
 // nodes of the layer at end.
 func (d *diagram) sweepUp(top, end int32) {
+	d.work += int64(len(d.draft.Edges) + levelWork*len(d.draftStarts))
 	stop := int32(d.draft.Width())
 	for level := end - 1; level >= top; level-- {
 		start := d.draftStarts[level-top]

@@ -1,0 +1,228 @@
+// Package envelope bounds a set of markings by an interval for each place.
+//
+// Any superset of the true set gives the same sample once it has collapsed, and
+// stepping intervals costs little more than stepping one marking. Where a rule
+// may or may not fire, the intervals widen to cover both. The net's P-semiflows
+// narrow them again, and on many nets that is enough to make them collapse.
+//
+// Invariant: every marking of the true set lies within the intervals.
+package envelope
+
+import (
+	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
+	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/update"
+)
+
+// Interval bounds the tokens at one level.
+type Interval = trajectory.Interval
+
+// Shape is what the envelopes of one net share. Goroutines may share it.
+type Shape struct {
+	table   *update.Table
+	program *trajectory.Program
+	start   []Interval
+	flows   [][]weight // by semiflow: its levels
+	flowsAt [][]weight // by level: its semiflows
+	rooms   []room     // at the start
+}
+
+// weight is an entry of a semiflow. Its index is a level or a semiflow.
+type weight struct{ index, value int32 }
+
+// room says how far a semiflow's constant lies above the weighted sum of the lower
+// ends, and below that of the upper ends. No interval, weighted, can be wider than
+// either. A sure firing changes neither.
+type room struct{ up, down int64 }
+
+const (
+	// shortFlow is the most places of a semiflow that are all narrowed when one of
+	// them changes. The places of a longer one wait until a rule touches them.
+	shortFlow = 6
+
+	// A semiflow is left out if each of its places is in that many already. This
+	// caps the cost of a step where semiflows abound.
+	flowsPerLevel = 4
+
+	// heaviest keeps a weighted sum over 2^22 levels of 2^31 tokens within 64 bits.
+	heaviest = 1 << 9
+)
+
+// NewShape takes intervals, by level, around the start markings, and P-semiflows
+// by place, the shortest first.
+func NewShape(table *update.Table, program *trajectory.Program, start []Interval, flows []structure.Vector) *Shape {
+	system := table.System
+	s := &Shape{table: table, program: program, start: start, flowsAt: make([][]weight, len(start))}
+	levelOf := make([]int32, len(start))
+	for level, p := range system.Place {
+		levelOf[p] = int32(level)
+	}
+	for _, flow := range flows {
+		useful, light := false, len(flow) <= 1<<22
+		for _, x := range flow {
+			useful, light = useful || len(s.flowsAt[levelOf[x.Index]]) < flowsPerLevel, light && x.Value <= heaviest
+		}
+		if !useful || !light {
+			continue
+		}
+		var r room
+		entries := make([]weight, len(flow))
+		for i, x := range flow {
+			level := levelOf[x.Index]
+			entries[i] = weight{level, int32(x.Value)}
+			s.flowsAt[level] = append(s.flowsAt[level], weight{int32(len(s.flows)), int32(x.Value)})
+			r.up += x.Value * int64(system.Initial[level]-start[level].Least)
+			r.down += x.Value * int64(start[level].Most-system.Initial[level])
+		}
+		s.flows, s.rooms = append(s.flows, entries), append(s.rooms, r)
+	}
+	return s
+}
+
+// Envelope is the intervals of one coupling. It belongs to one goroutine.
+type Envelope struct {
+	*Shape
+	intervals []Interval
+	rooms     []room
+	slack     int64
+	doubts    int64
+	narrowed  []int32 // levels whose short semiflows have yet to be looked at
+}
+
+// New returns an envelope that must be Reset before use.
+func (s *Shape) New() *Envelope { return &Envelope{Shape: s} }
+
+// Reset goes back to the intervals around the start markings.
+func (e *Envelope) Reset() {
+	e.intervals, e.rooms, e.slack = append(e.intervals[:0], e.start...), append(e.rooms[:0], e.Shape.rooms...), 0
+	for _, x := range e.start {
+		e.slack += int64(x.Most - x.Least)
+	}
+}
+
+// Intervals returns the intervals by level. They change with the envelope.
+func (e *Envelope) Intervals() []Interval { return e.intervals }
+
+// Slack returns the sum of the intervals' widths. It is 0 for one marking.
+func (e *Envelope) Slack() int64 { return e.slack }
+
+// Doubts counts the steps so far at which a rule may or may not have fired.
+func (e *Envelope) Doubts() int64 { return e.doubts }
+
+// Run applies rules, by index and in order.
+func (e *Envelope) Run(rules []int32) {
+	for {
+		if rules = rules[e.program.RunIntervals(e.intervals, rules):]; len(rules) == 0 {
+			return
+		}
+		e.step(&e.table.Rules[rules[0]])
+		rules = rules[1:]
+	}
+}
+
+// step applies any rule. Each of its levels gets the hull of the markings that
+// stay and those that fire.
+func (e *Envelope) step(rule *update.Rule) {
+	open, guard := 0, update.Holds // conditions that may fail, and what is known of the guard
+	if rule.Guard != nil {
+		guard = rule.Guard.Start
+	}
+	exact := true
+	for _, t := range rule.Terms {
+		x := e.intervals[t.Level]
+		if x.Most < t.Min || x.Least > t.Max {
+			return
+		}
+		if x.Least < t.Min || x.Most > t.Max {
+			open++
+		}
+		if guard > update.Holds && exact {
+			if exact = x.Least == x.Most || !rule.Guard.Reads(guard, t.Level); exact {
+				guard = rule.Guard.Next(guard, t.Level, x.Least)
+			}
+		}
+	}
+	if guard == update.Fails {
+		return
+	}
+	if guard != update.Holds {
+		open += 2 // so that no single condition is taken to be the one that fails
+	}
+	if open == 0 {
+		for _, t := range rule.Terms {
+			e.intervals[t.Level].Least += t.Delta
+			e.intervals[t.Level].Most += t.Delta
+		}
+		return
+	}
+	e.doubts++
+	for _, t := range rule.Terms {
+		stays := e.intervals[t.Level]
+		fires := Interval{Least: max(stays.Least, t.Min) + t.Delta, Most: min(stays.Most, t.Max) + t.Delta}
+		switch tooFew, tooMany := stays.Least < t.Min, stays.Most > t.Max; {
+		case open > 1 || tooFew == tooMany:
+		case tooFew:
+			stays.Most = t.Min - 1
+		default:
+			stays.Least = t.Max + 1
+		}
+		e.set(t.Level, Interval{Least: min(stays.Least, fires.Least), Most: min(max(stays.Most, fires.Most), e.start[t.Level].Most)})
+	}
+	for _, t := range rule.Terms {
+		e.narrow(t.Level)
+	}
+	e.propagate()
+}
+
+func (e *Envelope) set(level int32, to Interval) {
+	from := e.intervals[level]
+	if to == from {
+		return
+	}
+	raised, lowered := int64(to.Least-from.Least), int64(from.Most-to.Most)
+	e.intervals[level], e.slack = to, e.slack-raised-lowered
+	for _, flow := range e.flowsAt[level] {
+		r := &e.rooms[flow.index]
+		r.up, r.down = r.up-raised*int64(flow.value), r.down-lowered*int64(flow.value)
+	}
+	if raised > 0 || lowered > 0 {
+		e.narrowed = append(e.narrowed, level)
+	}
+}
+
+// narrow cuts one level's interval down to what its semiflows allow.
+func (e *Envelope) narrow(level int32) {
+	for _, flow := range e.flowsAt[level] {
+		if x := e.intervals[level]; x.Least != x.Most {
+			e.fit(level, flow.value, e.rooms[flow.index])
+		}
+	}
+}
+
+func (e *Envelope) fit(level, weight int32, r room) {
+	x := e.intervals[level]
+	width := int64(x.Most - x.Least)
+	if width*int64(weight) <= min(r.up, r.down) {
+		return
+	}
+	if weight > 1 {
+		r = room{r.up / int64(weight), r.down / int64(weight)}
+	}
+	e.set(level, Interval{Least: x.Most - int32(min(width, r.down)), Most: x.Least + int32(min(width, r.up))})
+}
+
+// propagate passes each narrowing on through the short semiflows. It may stop at
+// any point, and does so before it can creep through large token counts.
+func (e *Envelope) propagate() {
+	const most = 32
+	for i := 0; i < min(len(e.narrowed), most); i++ {
+		for _, flow := range e.flowsAt[e.narrowed[i]] {
+			if members := e.flows[flow.index]; len(members) <= shortFlow {
+				for _, m := range members {
+					e.fit(m.index, m.value, e.rooms[flow.index])
+				}
+			}
+		}
+	}
+	e.narrowed = e.narrowed[:0]
+}

@@ -1,0 +1,108 @@
+package layered
+
+// The opening of a pass. The diagram is widest at the start, and that is where an
+// envelope may do its work far more cheaply. So a relaxed pass starts with one,
+// and goes on with it for as long as it keeps shrinking. Then the diagram takes
+// over, from the start markings that lie within the envelope.
+//
+// Invariant: the set is a superset of the true one.
+
+import (
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
+	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/internal/update"
+)
+
+const (
+	// doubtCost is the work of a step at which the envelope is in doubt.
+	doubtCost = 12
+
+	// An envelope is given up once it has gone stall times as long as it took to
+	// make its last gain of 1/gainShare.
+	stall     = 3
+	gainShare = 32
+
+	// After that many openings in a row that did not halve the diagram, a set stops
+	// trying them.
+	hopeless = 2
+)
+
+type opening struct {
+	envelope *envelope.Envelope
+	active   bool
+	failures int
+
+	steps, doubtsBefore int64
+	gainSlack, gainStep int64 // at the last gain
+}
+
+// sweepAll estimates the least that a pass on the diagram costs: each transition
+// sweeps its levels about once for each token that they can hold.
+func sweepAll(table *update.Table, start mdd.Layers, intervals []envelope.Interval) int64 {
+	above := make([]int64, len(start)+1)
+	for level := range start {
+		above[level+1] = above[level] + int64(len(start[level].Edges)) + levelWork
+	}
+	var sum int64
+	for _, e := range table.System.Events {
+		if len(e.Terms) > 0 {
+			top := e.Terms[0].Level
+			tokens := int64(min(intervals[top].Most, 1<<12))
+			sum += (above[e.Terms[len(e.Terms)-1].Level+1] - above[top]) * (tokens + 1)
+		}
+	}
+	return sum
+}
+
+func (o *opening) begin() {
+	o.envelope.Reset()
+	o.active, o.steps, o.doubtsBefore = true, 0, o.envelope.Doubts()
+	o.gainSlack, o.gainStep = o.envelope.Slack(), 0
+}
+
+// run takes steps, and reports whether the envelope is worth going on with. It
+// may cost about the allowance at most.
+func (o *opening) run(rules []int32, allowance int64) bool {
+	o.envelope.Run(rules)
+	o.steps += int64(len(rules))
+	slack := o.envelope.Slack()
+	if slack < o.gainSlack-o.gainSlack/gainShare {
+		o.gainSlack, o.gainStep = slack, o.steps
+	}
+	cost := o.steps + doubtCost*(o.envelope.Doubts()-o.doubtsBefore)
+	return slack > 0 && cost < 4*allowance && (o.steps < stall*o.gainStep || cost < allowance/8)
+}
+
+// loadWithin makes the diagram a copy of the markings of a set that lie within
+// intervals. There must be some.
+func (d *diagram) loadWithin(set mdd.Layers, intervals []envelope.Interval) {
+	d.beginDraft()
+	nodes, below := append(d.renamed[:0], 0), d.renaming[:0] //nolint:gocritic // scratch memory
+	for level := range set {
+		widthBelow := 1
+		if level+1 < len(set) {
+			widthBelow = set[level+1].Width()
+		}
+		number := slices.Grow(d.buckets[:0], widthBelow)[:widthBelow] // 1 + a child's number in the draft
+		clear(number)
+		d.buckets, d.draftStarts = number, append(d.draftStarts, int32(d.draft.Width()))
+		for _, n := range nodes {
+			for _, e := range set[level].Node(n) {
+				if e.Value < intervals[level].Least || e.Value > intervals[level].Most {
+					continue
+				}
+				if number[e.Child] == 0 {
+					below = append(below, e.Child)
+					number[e.Child] = int32(len(below))
+				}
+				d.draft.Edges = append(d.draft.Edges, mdd.Edge{Value: e.Value, Child: mdd.Node(number[e.Child] - 1)})
+			}
+			d.draft.First = append(d.draft.First, int32(len(d.draft.Edges)))
+		}
+		nodes, below = below, nodes[:0]
+	}
+	d.renamed, d.renaming = nodes, below
+	d.sweepUp(0, int32(len(set)))
+}
