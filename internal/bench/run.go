@@ -169,13 +169,14 @@ func (r *Row) floor(ctx context.Context, p *plan.Plan) (seconds float64, err err
 		}
 		steps = append(steps, outcome.Steps)
 	}
-	program := trajectory.Compile(p.Table)
+	program := trajectory.Compile(p.Table, p.Analysis.Reachable.Bounds())
 	return timed(func() error { simulate(p.Table, program, steps); return nil })
 }
 
 func simulate(table *update.Table, program *trajectory.Program, steps []uint64) {
 	var batch [256]int32
-	marking := slices.Clone(table.System.Initial)
+	marking := make([]uint64, program.Words())
+	program.Pack(marking, table.System.Initial)
 	for i, left := range steps {
 		for stream := update.NewStream(seed, uint64(i)); left > 0; {
 			rules := batch[:min(left, uint64(len(batch)))]

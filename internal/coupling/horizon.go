@@ -28,26 +28,33 @@ type learning struct {
 	guess uint64 // for the first sample
 
 	// Totals over the samples so far.
-	samples     float64
-	steps, work float64
+	samples              float64
+	steps, squares, work float64
 }
 
-// stepsPerRule sets the first guess. Nets of loosely tied parts couple once each
-// rule has come up some tens of times.
-const stepsPerRule = 64
-
+// newLearning guesses as for a net of loosely tied parts, which couples once its
+// slowest rule has come up some tens of times.
 func newLearning(table *update.Table) *learning {
-	return &learning{guess: uint64(stepsPerRule*len(table.Rules) + 4096)}
+	const turns, mostPerRule, least = 24, 256, 1024
+	slowest := table.Lambda
+	for i := range table.Rules {
+		slowest = min(slowest, table.Rules[i].Width)
+	}
+	return &learning{guess: uint64(min(turns*table.Lambda/slowest, mostPerRule*float64(len(table.Rules)))) + least}
 }
 
-// first returns the horizon to try first. If coupling times have a tail like
-// exp(-t/mean), the cheapest horizon grows with the logarithm of the ratio
-// between the costs of a pass and of as many bare steps.
+// first returns the horizon to try first: some deviations above the mean coupling
+// time. If those times have an exponential tail, the best number of deviations
+// grows with the logarithm of the ratio between the costs of a pass and of as many
+// bare steps.
 func (h *learning) first() uint64 {
 	if h.samples == 0 {
 		return h.guess
 	}
-	return uint64(h.steps / h.samples * (1.5 + math.Log1p(h.work/h.steps)/2))
+	mean := h.steps / h.samples
+	prior := mean * mean / 4 // counts as one sample's squared deviation
+	deviation := math.Sqrt((max(h.squares-h.steps*mean, 0) + prior) / h.samples)
+	return uint64(min(mean+deviation*(1+0.7*math.Log1p(h.work/h.steps)), farthest))
 }
 
 // after returns the horizon to try when a pass has failed. It is far enough for
@@ -63,5 +70,6 @@ func (h *learning) after(horizon uint64, failed effort) uint64 {
 func (h *learning) learn(run effort) {
 	h.samples++
 	h.steps += float64(max(run.steps, 1))
+	h.squares += float64(run.steps) * float64(run.steps)
 	h.work += float64(run.work)
 }

@@ -27,6 +27,7 @@ type Engine struct {
 	Bounds []int         // by place
 
 	start   [][]int32
+	fill    func(columns []uint64, stride int) // loads start
 	program *trajectory.Program
 	memory  *limit.Memory
 }
@@ -64,7 +65,12 @@ func New(ctx context.Context, g *Graph, memory *limit.Memory) (_ *Engine, err er
 	if err != nil {
 		return nil, err
 	}
-	e.program = trajectory.Compile(e.Table)
+	bounds := make([]int32, len(e.Bounds))
+	for p, bound := range e.Bounds {
+		bounds[p] = int32(bound)
+	}
+	e.program = trajectory.Compile(e.Table, bounds)
+	e.fill = e.program.Columns(e.start)
 	return e, nil
 }
 
@@ -101,13 +107,10 @@ func (s *set) Coupled() bool { return s.lanes.Len() == 1 }
 func (s *set) Work() int64   { return s.lanes.Work() }
 
 func (s *set) Reset(context.Context) error {
-	if err := s.account.Hold(trajectory.LaneBytes(len(s.start), len(s.Bounds))); err != nil {
+	if err := s.account.Hold(s.program.LaneBytes(len(s.start))); err != nil {
 		return err
 	}
-	s.lanes.Start(len(s.start))
-	for _, marking := range s.start {
-		s.lanes.Add(marking)
-	}
+	s.lanes.Load(len(s.start), s.fill)
 	return nil
 }
 

@@ -15,16 +15,18 @@ import (
 )
 
 // Interval bounds the tokens at one level.
-type Interval = trajectory.Interval
+type Interval struct{ Least, Most int32 }
 
 // Shape is what the envelopes of one net share. Goroutines may share it.
 type Shape struct {
 	table   *update.Table
 	program *trajectory.Program
 	start   []Interval
-	flows   [][]weight // by semiflow: its levels
-	flowsAt [][]weight // by level: its semiflows
-	rooms   []room     // at the start
+	ends    []trajectory.Ends // start, packed
+	slack   int64             // at the start
+	flows   [][]weight        // by semiflow: its levels
+	flowsAt [][]weight        // by level: its semiflows
+	rooms   []room            // at the start
 }
 
 // weight is an entry of a semiflow. Its index is a level or a semiflow.
@@ -48,11 +50,18 @@ const (
 	heaviest = 1 << 9
 )
 
-// NewShape takes intervals, by level, around the start markings, and P-semiflows
+// NewShape takes intervals, by level, that reach up to the program's bounds, and P-semiflows
 // by place, the shortest first.
 func NewShape(table *update.Table, program *trajectory.Program, start []Interval, flows []structure.Vector) *Shape {
 	system := table.System
 	s := &Shape{table: table, program: program, start: start, flowsAt: make([][]weight, len(start))}
+	s.ends = make([]trajectory.Ends, program.Words())
+	for level, x := range start {
+		f := program.Field(int32(level))
+		s.ends[f.Word].Least |= uint64(x.Least) << f.Shift
+		s.ends[f.Word].Most |= uint64(x.Most) << f.Shift
+		s.slack += int64(x.Most - x.Least)
+	}
 	levelOf := make([]int32, len(start))
 	for level, p := range system.Place {
 		levelOf[p] = int32(level)
@@ -82,11 +91,11 @@ func NewShape(table *update.Table, program *trajectory.Program, start []Interval
 // Envelope is the intervals of one coupling. It belongs to one goroutine.
 type Envelope struct {
 	*Shape
-	intervals []Interval
-	rooms     []room
-	slack     int64
-	doubts    int64
-	narrowed  []int32 // levels whose short semiflows have yet to be looked at
+	ends     []trajectory.Ends
+	rooms    []room
+	slack    int64
+	doubts   int64
+	narrowed []int32 // levels whose short semiflows have yet to be looked at
 }
 
 // New returns an envelope that must be Reset before use.
@@ -94,14 +103,18 @@ func (s *Shape) New() *Envelope { return &Envelope{Shape: s} }
 
 // Reset goes back to the intervals around the start markings.
 func (e *Envelope) Reset() {
-	e.intervals, e.rooms, e.slack = append(e.intervals[:0], e.start...), append(e.rooms[:0], e.Shape.rooms...), 0
-	for _, x := range e.start {
-		e.slack += int64(x.Most - x.Least)
-	}
+	e.ends, e.rooms, e.slack = append(e.ends[:0], e.Shape.ends...), append(e.rooms[:0], e.Shape.rooms...), e.Shape.slack
 }
 
-// Intervals returns the intervals by level. They change with the envelope.
-func (e *Envelope) Intervals() []Interval { return e.intervals }
+// At returns the interval of a level.
+func (e *Envelope) At(level int32) Interval {
+	f := e.program.Field(level)
+	x := e.ends[f.Word]
+	return Interval{f.Of(x.Least), f.Of(x.Most)}
+}
+
+// Word returns a word of the least marking, packed.
+func (e *Envelope) Word(w int) uint64 { return e.ends[w].Least }
 
 // Slack returns the sum of the intervals' widths. It is 0 for one marking.
 func (e *Envelope) Slack() int64 { return e.slack }
@@ -112,7 +125,7 @@ func (e *Envelope) Doubts() int64 { return e.doubts }
 // Run applies rules, by index and in order.
 func (e *Envelope) Run(rules []int32) {
 	for {
-		if rules = rules[e.program.RunIntervals(e.intervals, rules):]; len(rules) == 0 {
+		if rules = rules[e.program.RunIntervals(e.ends, rules):]; len(rules) == 0 {
 			return
 		}
 		e.step(&e.table.Rules[rules[0]])
@@ -129,7 +142,7 @@ func (e *Envelope) step(rule *update.Rule) {
 	}
 	exact := true
 	for _, t := range rule.Terms {
-		x := e.intervals[t.Level]
+		x := e.At(t.Level)
 		if x.Most < t.Min || x.Least > t.Max {
 			return
 		}
@@ -148,18 +161,13 @@ func (e *Envelope) step(rule *update.Rule) {
 	if guard != update.Holds {
 		open += 2 // so that no single condition is taken to be the one that fails
 	}
-	if open == 0 {
-		for _, t := range rule.Terms {
-			e.intervals[t.Level].Least += t.Delta
-			e.intervals[t.Level].Most += t.Delta
-		}
-		return
-	}
 	e.doubts++
 	for _, t := range rule.Terms {
-		stays := e.intervals[t.Level]
+		stays := e.At(t.Level)
 		fires := Interval{Least: max(stays.Least, t.Min) + t.Delta, Most: min(stays.Most, t.Max) + t.Delta}
 		switch tooFew, tooMany := stays.Least < t.Min, stays.Most > t.Max; {
+		case open == 0:
+			stays = fires
 		case open > 1 || tooFew == tooMany:
 		case tooFew:
 			stays.Most = t.Min - 1
@@ -175,12 +183,14 @@ func (e *Envelope) step(rule *update.Rule) {
 }
 
 func (e *Envelope) set(level int32, to Interval) {
-	from := e.intervals[level]
+	from := e.At(level)
 	if to == from {
 		return
 	}
 	raised, lowered := int64(to.Least-from.Least), int64(from.Most-to.Most)
-	e.intervals[level], e.slack = to, e.slack-raised-lowered
+	f := e.program.Field(level)
+	x := &e.ends[f.Word]
+	x.Least, x.Most, e.slack = x.Least+uint64(raised)<<(f.Shift&63), x.Most-uint64(lowered)<<(f.Shift&63), e.slack-raised-lowered
 	for _, flow := range e.flowsAt[level] {
 		r := &e.rooms[flow.index]
 		r.up, r.down = r.up-raised*int64(flow.value), r.down-lowered*int64(flow.value)
@@ -193,14 +203,14 @@ func (e *Envelope) set(level int32, to Interval) {
 // narrow cuts one level's interval down to what its semiflows allow.
 func (e *Envelope) narrow(level int32) {
 	for _, flow := range e.flowsAt[level] {
-		if x := e.intervals[level]; x.Least != x.Most {
+		if x := e.At(level); x.Least != x.Most {
 			e.fit(level, flow.value, e.rooms[flow.index])
 		}
 	}
 }
 
 func (e *Envelope) fit(level, weight int32, r room) {
-	x := e.intervals[level]
+	x := e.At(level)
 	width := int64(x.Most - x.Least)
 	if width*int64(weight) <= min(r.up, r.down) {
 		return

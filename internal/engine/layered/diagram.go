@@ -77,42 +77,6 @@ func (d *diagram) tryShift(rule *update.Rule) bool {
 	return everywhere
 }
 
-// count returns the number of markings, or most+1 if there are more than most.
-func (d *diagram) count(most int) int {
-	below, here := d.renamed[:0], d.renaming[:0]
-	below = append(below, 1)
-	defer func() { d.renamed, d.renaming = below, here }()
-	for level := len(d.layers) - 1; level >= 0; level-- {
-		layer := &d.layers[level]
-		here = here[:0]
-		for n := range layer.Width() {
-			sum := 0
-			for _, e := range layer.Node(mdd.Node(n)) {
-				if sum += int(below[e.Child]); sum > most {
-					return most + 1
-				}
-			}
-			here = append(here, mdd.Node(sum))
-		}
-		below, here = here, below
-	}
-	return int(below[0])
-}
-
-// each visits the markings below a node, which it completes in place.
-func (d *diagram) each(level int, n mdd.Node, marking []int32, visit func([]int32)) {
-	for ; level < len(marking); level++ {
-		edges, offset := d.layers[level].Node(n), d.extents[level].offset
-		last := len(edges) - 1
-		for _, e := range edges[:last] {
-			marking[level] = e.Value + offset
-			d.each(level+1, e.Child, marking, visit)
-		}
-		marking[level], n = edges[last].Value+offset, edges[last].Child
-	}
-	visit(marking)
-}
-
 func (d *diagram) layerBytes() int64 {
 	var bytes int64
 	for i := range d.layers {

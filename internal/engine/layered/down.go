@@ -39,11 +39,12 @@ type scratch struct {
 	hashes            []uint32
 
 	guarded guardedScratch
+	listing
 }
 
 func (s *scratch) bytes() int64 {
 	words := cap(s.draft.First) + 2*cap(s.draft.Edges) + 3*(cap(s.pairs)+cap(s.below)) + cap(s.buckets) +
-		cap(s.renamed) + cap(s.renaming) + cap(s.hashes) + 16*cap(s.guarded.below)
+		cap(s.renamed) + cap(s.renaming) + cap(s.hashes) + 16*cap(s.guarded.below) + 2*cap(s.tallies)
 	return 4 * int64(words)
 }
 

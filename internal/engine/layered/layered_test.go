@@ -6,6 +6,7 @@ import (
 	"testing"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
+	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
@@ -27,9 +28,14 @@ func engineFor(t testing.TB, net *petri.Net, order []int) *Engine {
 	return New(table, a.Recurrent, structure.PSemiflows(t.Context(), net), nil)
 }
 
-func listed(d *diagram) [][]int32 {
-	var markings [][]int32
-	d.each(0, 0, make([]int32, len(d.layers)), func(m []int32) { markings = append(markings, slices.Clone(m)) })
+func listed(d *diagram) (markings [][]int32) {
+	f := mdd.New(len(d.layers), mdd.Config{})
+	for m := range f.All(f.Import(d.layers)) {
+		markings = append(markings, slices.Clone(m))
+		for level, x := range d.extents {
+			markings[len(markings)-1][level] += x.offset
+		}
+	}
 	return markings
 }
 
@@ -94,6 +100,12 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 			}
 			d.load(f.Flatten(set), hull(f.Flatten(set)))
 		}
+		bounds := e.start.Bounds()
+		for level := range bounds {
+			bounds[level] <<= seed % 3 * 10 // to spread the levels over words
+		}
+		program := trajectory.Compile(e.table, bounds)
+		lanes := trajectory.NewLanes(program)
 		for step := range 40 {
 			rule := &e.table.Rules[random.IntN(len(e.table.Rules))]
 			if !d.tryShift(rule) {
@@ -108,6 +120,10 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 			expectInvariant(t, d, want)
 			if got := d.count(10); got != min(len(want), 11) {
 				t.Fatalf("seed %d: count(10) = %d of %d markings", seed, got, len(want))
+			}
+			lanes.Load(d.count(len(want)), func(columns []uint64, stride int) { d.spell(program, columns, stride) })
+			if got := lanes.Markings(len(want)); !slices.EqualFunc(got, want, slices.Equal) {
+				t.Fatalf("seed %d, step %d: the list has %v, want %v", seed, step, got, want)
 			}
 		}
 	}
@@ -128,22 +144,28 @@ func TestTheEnvelopeHoldsEveryMarkingThatIsLeft(t *testing.T) {
 		d.load(e.start, e.hull)
 		box.Reset()
 		all, left := listed(d), listed(d)
+		intervals := func() (list []envelope.Interval) {
+			for level := range int32(len(net.Places)) {
+				list = append(list, box.At(level))
+			}
+			return list
+		}
 		outside := func(m []int32) bool {
-			return !slices.EqualFunc(m, box.Intervals(), func(v int32, x envelope.Interval) bool { return x.Least <= v && v <= x.Most })
+			return !slices.EqualFunc(m, intervals(), func(v int32, x envelope.Interval) bool { return x.Least <= v && v <= x.Most })
 		}
 		for step := range 200 {
 			r := random.IntN(len(e.table.Rules))
 			box.Run([]int32{int32(r)})
 			slack := int64(0)
-			for _, x := range box.Intervals() {
+			for _, x := range intervals() {
 				slack += int64(x.Most - x.Least)
 			}
 			if left = image(e.table.System, &e.table.Rules[r], left); slices.ContainsFunc(left, outside) || slack != box.Slack() {
-				t.Fatalf("seed %d, step %d: %v with slack %d is not around %v", seed, step, box.Intervals(), box.Slack(), left)
+				t.Fatalf("seed %d, step %d: %v with slack %d is not around %v", seed, step, intervals(), box.Slack(), left)
 			}
 			if step%20 == 5 {
 				want := slices.DeleteFunc(slices.Clone(all), outside)
-				if d.loadWithin(e.start, box.Intervals()); !slices.EqualFunc(listed(d), want, slices.Equal) {
+				if d.loadWithin(e.start, box); !slices.EqualFunc(listed(d), want, slices.Equal) {
 					t.Fatalf("seed %d, step %d: the diagram has %v, want %v", seed, step, listed(d), want)
 				}
 				expectInvariant(t, d, want)

@@ -76,12 +76,12 @@ func (o *opening) run(rules []int32, allowance int64) bool {
 }
 
 // loadWithin makes the diagram a copy of the markings of a set that lie within
-// intervals. There must be some.
-func (d *diagram) loadWithin(set mdd.Layers, intervals []envelope.Interval) {
+// an envelope. There must be some.
+func (d *diagram) loadWithin(set mdd.Layers, box *envelope.Envelope) {
 	d.beginDraft()
 	nodes, below := append(d.renamed[:0], 0), d.renaming[:0] //nolint:gocritic // scratch memory
 	for level := range set {
-		widthBelow := 1
+		within, widthBelow := box.At(int32(level)), 1
 		if level+1 < len(set) {
 			widthBelow = set[level+1].Width()
 		}
@@ -90,7 +90,7 @@ func (d *diagram) loadWithin(set mdd.Layers, intervals []envelope.Interval) {
 		d.buckets, d.draftStarts = number, append(d.draftStarts, int32(d.draft.Width()))
 		for _, n := range nodes {
 			for _, e := range set[level].Node(n) {
-				if e.Value < intervals[level].Least || e.Value > intervals[level].Most {
+				if e.Value < within.Least || e.Value > within.Most {
 					continue
 				}
 				if number[e.Child] == 0 {

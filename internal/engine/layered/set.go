@@ -38,7 +38,7 @@ type Engine struct {
 // New returns the engine whose sets start from the given markings. The flows are
 // P-semiflows of the net.
 func New(table *update.Table, start mdd.Layers, flows []structure.Vector, memory *limit.Memory) *Engine {
-	e := &Engine{table: table, program: trajectory.Compile(table), memory: memory, start: start, hull: hull(start)}
+	e := &Engine{table: table, program: trajectory.Compile(table, start.Bounds()), memory: memory, start: start, hull: hull(start)}
 	_, e.startEdges = start.Size()
 	e.shape, e.allowance = envelope.NewShape(table, e.program, e.hull, flows), sweepAll(table, start, e.hull)
 	return e
@@ -48,11 +48,11 @@ func New(table *update.Table, start mdd.Layers, flows []structure.Vector, memory
 // belongs to one goroutine.
 type Set struct {
 	*Engine
-	relaxed bool
-	opening opening
-	diagram *diagram
-	list    *trajectory.Lanes // in use if not empty
-	marking []int32           // scratch
+	relaxed     bool
+	opening     opening
+	diagram     *diagram
+	list        *trajectory.Lanes // in use if not empty
+	longestList int
 
 	// Since the markings were last counted:
 	steps     int64
@@ -66,17 +66,28 @@ type Set struct {
 // pollEvery is the work between two looks at the context and the memory.
 const pollEvery = 1 << 16
 
-// longestList caps the markings that are stepped one by one.
-const longestList = 256
+const (
+	// listBytes caps a list. A set whose diagram is asked about keeps to shortList
+	// markings.
+	listBytes = 32 << 20
+	shortList = 64
+
+	// edgeSteps is the cost of sweeping an edge, in steps of one marking.
+	edgeSteps = 3
+)
 
 // NewSet returns a set that must be Reset before use, and closed after.
-func (e *Engine) NewSet() engine.Set { return e.Open() }
+func (e *Engine) NewSet() engine.Set {
+	s := e.Open()
+	s.longestList = int(max(listBytes/e.program.LaneBytes(shortList), 1)) * shortList
+	return s
+}
 
 // Open is NewSet for those who need the set's size.
 func (e *Engine) Open() *Set {
 	return &Set{
 		Engine: e, opening: opening{envelope: e.shape.New()}, diagram: newDiagram(len(e.start)), list: trajectory.NewLanes(e.program),
-		marking: make([]int32, len(e.start)), account: e.memory.Open("coupling"),
+		longestList: shortList, account: e.memory.Open("coupling"),
 	}
 }
 
@@ -88,7 +99,7 @@ func (s *Set) Relax(relaxed bool) { s.relaxed = relaxed }
 
 // Reset goes back to all the start markings.
 func (s *Set) Reset(ctx context.Context) error {
-	s.list.Start(0)
+	s.list.Clear()
 	if s.opening.active = false; s.relaxed && s.opening.failures < hopeless {
 		s.opening.begin()
 		return nil
@@ -103,14 +114,15 @@ func (s *Set) endOpening() {
 	o, d := &s.opening, s.diagram
 	o.active = false
 	if o.envelope.Slack() == 0 {
-		for level, x := range o.envelope.Intervals() {
-			s.marking[level] = x.Least
-		}
-		s.list.Add(s.marking)
+		s.list.Load(1, func(columns []uint64, stride int) {
+			for w := range s.program.Words() {
+				columns[w*stride] = o.envelope.Word(w)
+			}
+		})
 		o.failures = 0
 		return
 	}
-	d.loadWithin(s.start, o.envelope.Intervals())
+	d.loadWithin(s.start, o.envelope)
 	if o.failures++; 2*d.edges < s.startEdges || d.count(8) <= 8 {
 		o.failures = 0
 	}
@@ -140,22 +152,33 @@ func (s *Set) Step(ctx context.Context, rules []int32) error {
 		}
 	}
 	s.steps += int64(len(rules))
-	s.considerList()
+	if s.considerList(); s.list.Len() > 0 {
+		return s.poll(ctx)
+	}
 	return nil
 }
 
 // considerList changes over to a list if that would have been cheaper for the
-// latest steps. Sweeping an edge and stepping a marking cost about the same.
+// latest steps.
 func (s *Set) considerList() {
 	d := s.diagram
 	swept := d.work - s.workStart
 	if d.edges > len(d.layers) && swept < 4*int64(d.edges) {
 		return // counting would cost too much beside the steps
 	}
-	most := int(min(1+swept/max(s.steps, 1), longestList))
-	if s.steps, s.workStart = 0, d.work; d.count(most) <= most {
-		d.each(0, 0, s.marking, s.list.Add)
+	most := 1 + edgeSteps*swept*int64(trajectory.LanesPerStep())/max(s.steps, 1)
+	room := s.account.Room() / 4 / s.program.LaneBytes(shortList) * shortList
+	s.steps, s.workStart = 0, d.work
+	s.tryList(int(max(min(most, int64(s.longestList), room), 1)))
+}
+
+// tryList changes over to a list, unless there are more than most markings.
+func (s *Set) tryList(most int) bool {
+	count := s.diagram.count(most)
+	if count <= most {
+		s.list.Load(count, func(columns []uint64, stride int) { s.diagram.spell(s.program, columns, stride) })
 	}
+	return count <= most
 }
 
 func (s *Set) poll(ctx context.Context) error {
@@ -183,10 +206,9 @@ func (s *Set) Markings(most int) [][]int32 {
 		s.opening.failures = failures // it was cut short, so it has not failed
 	}
 	if s.list.Len() == 0 {
-		if s.diagram.count(most) > most {
+		if !s.tryList(most) {
 			return nil
 		}
-		s.diagram.each(0, 0, s.marking, s.list.Add)
 	}
 	return s.list.Markings(most)
 }
@@ -217,5 +239,5 @@ func (s *Set) Nodes() int {
 // Work returns the effort so far beyond that of stepping one marking, in units
 // of such a step.
 func (s *Set) Work() int64 {
-	return s.diagram.work + s.list.Work() + doubtCost*s.opening.envelope.Doubts()
+	return edgeSteps*s.diagram.work + s.list.Work() + doubtCost*s.opening.envelope.Doubts()
 }

@@ -3,31 +3,42 @@ package trajectory
 // The kernel for intervals. While a rule fires in all of the markings within them
 // or in none, both ends move as one marking would.
 
-// Interval bounds the tokens at one level.
-type Interval struct{ Least, Most int32 }
+// Ends is one word of the least marking and of the greatest.
+type Ends struct{ Least, Most uint64 }
 
-// RunIntervals applies rules up to the first that is irregular or in doubt, and
+// RunIntervals applies rules up to the first that is guarded or in doubt, and
 // returns how many.
-func (p *Program) RunIntervals(intervals []Interval, rules []int32) int {
+func (p *Program) RunIntervals(ends []Ends, rules []int32) int {
+	terms := p.terms
 	for done, r := range rules {
-		terms := p.terms[int(r)*p.length:][:p.length]
-		if terms[0].level == irregular {
+		t := &terms[r]
+		x := &ends[t.word]
+		someFail, allFail := t.tooFew(x.Least)|t.tooMany(x.Most), t.tooFew(x.Most)|t.tooMany(x.Least)
+		if t.next == last {
+			fires := passMask(someFail)
+			if fires != passMask(allFail) {
+				return done
+			}
+			x.Least, x.Most = x.Least+t.delta&fires, x.Most+t.delta&fires
+			continue
+		}
+		if t.next == guarded {
 			return done
 		}
-		var someFail, allFail int32 // negative if so
-		for i := range terms {
-			t := &terms[i]
-			x := intervals[t.level]
-			someFail |= (x.Least - t.min) | (t.max - x.Most)
-			allFail |= (x.Most - t.min) | (t.max - x.Least)
+		for u := t; u.next != last; {
+			u = &terms[u.next]
+			x := ends[u.word]
+			someFail, allFail = someFail|u.tooFew(x.Least)|u.tooMany(x.Most), allFail|u.tooFew(x.Most)|u.tooMany(x.Least)
 		}
-		if someFail^allFail < 0 {
+		fires := passMask(someFail)
+		if fires != passMask(allFail) {
 			return done
 		}
-		fires := ^(someFail >> 31)
-		for i := range terms {
-			x, delta := &intervals[terms[i].level], terms[i].delta&fires
-			x.Least, x.Most = x.Least+delta, x.Most+delta
+		for ; ; t = &terms[t.next] {
+			x := &ends[t.word]
+			if x.Least, x.Most = x.Least+t.delta&fires, x.Most+t.delta&fires; t.next == last {
+				break
+			}
 		}
 	}
 	return len(rules)

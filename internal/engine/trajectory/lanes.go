@@ -1,84 +1,74 @@
 package trajectory
 
-// Several trajectories take the same steps, so they are stepped side by side, in
-// blocks of eight: one vector a level.
-//
-// Invariant: lanes 0 to count-1 hold the trajectories. The other lanes of the
-// last block hold reachable markings that nobody reads.
+// Invariant: lanes 0 to count-1 hold the trajectories. The lanes after them, up to
+// a whole vector, hold valid markings that nobody reads.
 
 import (
-	"cmp"
+	"math/bits"
 	"slices"
 )
-
-const blockLanes = 8
-
-// vector is one level of one block.
-type vector [blockLanes]int32
 
 // Lanes steps a list of markings, and drops those that meet. It belongs to one
 // goroutine, and allocates only to grow.
 type Lanes struct {
 	program *Program
-	levels  int
+	columns []uint64
+	stride  int
 	count   int
-	vectors []vector // by block, then level
-	single  []int32  // the marking, once count is 1; vectors is then out of date
+	single  []uint64 // the marking, once count is 1; columns is then out of date
 
-	unmerged int // steps since duplicates were last dropped
-	work     int64
-	prints   []fingerprint
+	unmerged, mergeEvery int // steps
+	work                 int64
+	hashes               []uint64
+	buckets              []int32
 }
 
-type fingerprint struct {
-	hash uint64
-	lane int
-}
+// chunkLanes keeps the columns of a run within the nearest caches.
+const chunkLanes = 512
 
 // NewLanes returns an empty list.
 func NewLanes(program *Program) *Lanes {
-	levels := len(program.table.System.Initial)
-	return &Lanes{program: program, levels: levels, single: make([]int32, levels)}
+	return &Lanes{program: program, single: make([]uint64, program.words)}
 }
 
-func blocksFor(lanes int) int { return (lanes + blockLanes - 1) / blockLanes }
+func wholeVectors(lanes int) int { return (lanes + vectorLanes - 1) / vectorLanes * vectorLanes }
 
-// LaneBytes returns the memory that so many markings take.
-func LaneBytes(markings, levels int) int64 {
-	return 4 * blockLanes * int64(blocksFor(markings)) * int64(levels)
+// LaneBytes returns the memory that a list of so many markings takes.
+func (p *Program) LaneBytes(markings int) int64 {
+	return int64(wholeVectors(markings)) * int64(8*p.words+24)
 }
 
 // Bytes returns the memory that the list holds.
-func (l *Lanes) Bytes() int64 { return 4 * blockLanes * int64(cap(l.vectors)) }
+func (l *Lanes) Bytes() int64 { return int64(8*cap(l.columns) + 8*cap(l.hashes) + 4*cap(l.buckets)) }
 
-// Start empties the list, and makes room for that many markings.
-func (l *Lanes) Start(markings int) {
-	l.vectors, l.count, l.unmerged = slices.Grow(l.vectors[:0], blocksFor(markings)*l.levels), 0, 0
-}
+// Clear empties the list.
+func (l *Lanes) Clear() { l.count = 0 }
 
-// Add adds a copy of a marking. Call it only between Start and Run.
-func (l *Lanes) Add(marking []int32) {
-	if lane := l.count % blockLanes; lane > 0 {
-		for level, tokens := range marking {
-			l.vectors[len(l.vectors)-l.levels+level][lane] = tokens
+// Load replaces the list by count markings. The fill function writes them into
+// the columns, which start as zeros.
+func (l *Lanes) Load(count int, fill func(columns []uint64, stride int)) {
+	l.count, l.stride, l.unmerged, l.mergeEvery = count, wholeVectors(count), 0, l.leastMergeSteps()
+	size := l.stride * l.program.words
+	l.columns = slices.Grow(l.columns[:0], size)[:size]
+	clear(l.columns)
+	fill(l.columns, l.stride)
+	for w := range l.single {
+		column := l.columns[w*l.stride:][:l.stride]
+		l.single[w] = column[0]
+		for lane := count; lane < l.stride; lane++ {
+			column[lane] = column[0]
 		}
-	} else {
-		for _, t := range marking {
-			l.vectors = append(l.vectors, vector{t, t, t, t, t, t, t, t})
-		}
-	}
-	if l.count++; l.count == 1 {
-		copy(l.single, marking)
 	}
 }
 
 // Len returns the number of trajectories, of which some may have met already.
 func (l *Lanes) Len() int { return l.count }
 
-// Work returns the steps taken by whole blocks.
+// Work returns the effort so far beyond that of stepping one marking.
 func (l *Lanes) Work() int64 { return l.work }
 
-func (l *Lanes) block(i int) []vector { return l.vectors[i*l.levels:][:l.levels] }
+// leastMergeSteps is about what a merge costs, in steps.
+func (l *Lanes) leastMergeSteps() int { return 32 + 8*l.program.words }
 
 // Run applies rules to every marking.
 func (l *Lanes) Run(rules []int32) {
@@ -86,103 +76,107 @@ func (l *Lanes) Run(rules []int32) {
 		l.program.Run(l.single, rules)
 		return
 	}
-	for i := range blocksFor(l.count) {
-		l.program.runBlock(l.block(i), rules)
-		l.work += int64(len(rules))
+	lanes := wholeVectors(l.count)
+	for from := 0; from < lanes; from += chunkLanes {
+		l.program.runColumns(l.columns[from:], l.stride, min(chunkLanes, lanes-from), rules)
 	}
-	// Merging costs a few steps a level, and some tens besides.
-	if l.unmerged += len(rules); l.unmerged >= 16*l.levels+256 {
-		l.merge()
+	l.work += int64(len(rules) * (1 + lanes/LanesPerStep()))
+	if l.unmerged += len(rules); l.unmerged >= l.mergeEvery {
+		// Merge often while that thins the list out, and seldom when it does not.
+		before := l.count
+		if l.merge(); 4*l.count < 3*before {
+			l.mergeEvery = max(l.mergeEvery/2, l.leastMergeSteps())
+		} else {
+			l.mergeEvery = min(2*l.mergeEvery, 16*l.leastMergeSteps())
+		}
 	}
 }
 
-// merge drops the trajectories that equal another.
+// merge drops the trajectories that equal an earlier one.
 func (l *Lanes) merge() {
 	if l.unmerged = 0; l.count < 2 {
 		return
 	}
-	l.prints = l.prints[:0]
-	for i := range blocksFor(l.count) {
-		var hashes [blockLanes]uint64
-		block, lanes := l.block(i), min(blockLanes, l.count-i*blockLanes)
-		for level := range block {
-			for lane, tokens := range block[level][:lanes] {
-				hashes[lane] = hashes[lane]*0x9e3779b97f4a7c15 + uint64(tokens)
+	size := bits.Len(uint(l.count)) + 1
+	l.hashes, l.buckets = slices.Grow(l.hashes[:0], l.count)[:l.count], slices.Grow(l.buckets[:0], 1<<size)[:1<<size]
+	hashes, buckets, columns, stride := l.hashes, l.buckets, l.columns, l.stride
+	clear(hashes)
+	clear(buckets)
+	for at := 0; at < len(columns); at += stride {
+		for lane, word := range columns[at:][:len(hashes)] {
+			h := hashes[lane] + word
+			hashes[lane] = (h ^ h>>32) * 0x9e3779b97f4a7c15
+		}
+	}
+	kept := 0
+lanes:
+	for lane, hash := range hashes {
+		slot := int(hash >> (64 - size))
+		for ; buckets[slot] != 0; slot = (slot + 1) & (len(buckets) - 1) {
+			if other := int(buckets[slot] - 1); hashes[other] == hash && l.equal(other, lane) {
+				continue lanes
 			}
 		}
-		for lane, hash := range hashes[:lanes] {
-			l.prints = append(l.prints, fingerprint{hash, i*blockLanes + lane})
+		for at := 0; at < len(columns); at += stride {
+			columns[at+kept] = columns[at+lane]
 		}
+		hashes[kept] = hash
+		kept++
+		buckets[slot] = int32(kept)
 	}
-	slices.SortFunc(l.prints, func(a, b fingerprint) int {
-		if a.hash != b.hash {
-			return cmp.Compare(a.hash, b.hash)
-		}
-		return l.compare(a.lane, b.lane)
-	})
-	l.prints = slices.CompactFunc(l.prints, func(a, b fingerprint) bool { return a.hash == b.hash && l.compare(a.lane, b.lane) == 0 })
-	if len(l.prints) == l.count {
-		return
-	}
-	// Fill the gaps from the end.
-	slices.SortFunc(l.prints, func(a, b fingerprint) int { return a.lane - b.lane })
-	l.count = len(l.prints)
-	for lane, kept := 0, l.prints; lane < l.count; lane++ {
-		if kept[0].lane == lane {
-			kept = kept[1:]
-			continue
-		}
-		l.move(kept[len(kept)-1].lane, lane)
-		kept = kept[:len(kept)-1]
-	}
-	if l.count == 1 {
+	if l.count = kept; kept == 1 {
 		l.read(0, l.single)
 	}
 }
 
-func (l *Lanes) compare(a, b int) int {
-	as, bs := l.block(a/blockLanes), l.block(b/blockLanes)
-	for level := range as {
-		if x, y := as[level][a%blockLanes], bs[level][b%blockLanes]; x != y {
-			return cmp.Compare(x, y)
+func (l *Lanes) equal(a, b int) bool {
+	for at := 0; at < len(l.columns); at += l.stride {
+		if l.columns[at+a] != l.columns[at+b] {
+			return false
 		}
 	}
-	return 0
+	return true
 }
 
-func (l *Lanes) move(from, to int) {
-	source, target := l.block(from/blockLanes), l.block(to/blockLanes)
-	for level := range source {
-		target[level][to%blockLanes] = source[level][from%blockLanes]
+func (l *Lanes) read(lane int, words []uint64) {
+	for w := range words {
+		words[w] = l.columns[w*l.stride+lane]
 	}
-}
-
-func (l *Lanes) read(lane int, marking []int32) {
-	for level, v := range l.block(lane / blockLanes) {
-		marking[level] = v[lane%blockLanes]
-	}
-}
-
-// Markings returns the distinct markings in lexicographic order, or nil if there
-// are more than most. They are good until the list next changes.
-func (l *Lanes) Markings(most int) [][]int32 {
-	if l.merge(); l.count > most {
-		return nil
-	}
-	if l.count == 1 {
-		return [][]int32{l.single}
-	}
-	markings := make([][]int32, l.count)
-	for lane := range markings {
-		markings[lane] = make([]int32, l.levels)
-		l.read(lane, markings[lane])
-	}
-	slices.SortFunc(markings, slices.Compare)
-	return markings
 }
 
 // Distinct returns the number of distinct markings.
 func (l *Lanes) Distinct() int {
 	l.merge()
 	return l.count
+}
+
+// Markings returns the distinct markings in lexicographic order, or nil if there
+// are more than most.
+func (l *Lanes) Markings(most int) [][]int32 {
+	if l.Distinct() > most {
+		return nil
+	}
+	markings := make([][]int32, l.count)
+	for lane := range markings {
+		if l.count > 1 {
+			l.read(lane, l.single)
+		}
+		markings[lane] = make([]int32, len(l.program.fields))
+		l.program.Unpack(markings[lane], l.single)
+	}
+	slices.SortFunc(markings, slices.Compare)
+	return markings
+}
+
+// Columns returns markings, given by level, as a fill function for Load.
+func (p *Program) Columns(markings [][]int32) func(columns []uint64, stride int) {
+	packed := make([]uint64, len(markings)*p.words)
+	for lane, marking := range markings {
+		p.Pack(packed[lane*p.words:][:p.words], marking)
+	}
+	return func(columns []uint64, stride int) {
+		for i, word := range packed {
+			columns[i%p.words*stride+i/p.words] = word
+		}
+	}
 }

@@ -26,7 +26,12 @@ func forRandomNets(t *testing.T, test func(p *Program, markings [][]int32, rando
 		for m := range f.All(f.Import(a.Recurrent)) {
 			markings = append(markings, slices.Clone(m))
 		}
-		test(Compile(table), markings, rand.New(rand.NewPCG(seed, 7)))
+		// Generous bounds spread a small net over several words.
+		bounds := a.Recurrent.Bounds()
+		for level := range bounds {
+			bounds[level] <<= seed % 4 * 8
+		}
+		test(Compile(table, bounds), markings, rand.New(rand.NewPCG(seed, 7)))
 	}
 }
 
@@ -39,10 +44,7 @@ func randomRules(p *Program, random *rand.Rand, n int) []int32 {
 func TestLanesEqualPlainMarkings(t *testing.T) {
 	forRandomNets(t, func(p *Program, markings [][]int32, random *rand.Rand) {
 		lanes := NewLanes(p)
-		lanes.Start(len(markings))
-		for _, m := range markings {
-			lanes.Add(m)
-		}
+		lanes.Load(len(markings), p.Columns(markings))
 		for round := range 8 {
 			rules := randomRules(p, random, 1<<round)
 			lanes.Run(rules)
@@ -64,16 +66,16 @@ func TestLanesEqualPlainMarkings(t *testing.T) {
 
 func TestTheVectorKernelEqualsThePortableOne(t *testing.T) {
 	forRandomNets(t, func(p *Program, markings [][]int32, random *rand.Rand) {
-		fast := make([]vector, len(markings[0]))
-		for lane := range blockLanes {
-			for level, tokens := range markings[random.IntN(len(markings))] {
-				fast[level][lane] = tokens
-			}
+		const lanes, stride = 12, 16
+		fast, chosen := make([]uint64, stride*p.words), make([][]int32, stride)
+		for lane := range chosen {
+			chosen[lane] = markings[random.IntN(len(markings))]
 		}
+		p.Columns(chosen)(fast, stride)
 		portable := slices.Clone(fast)
 		for n := range 20 {
 			rules := randomRules(p, random, n)
-			if runRegular(fast, p.terms, p.length, rules) != runPortable(portable, p.terms, p.length, rules) || !slices.Equal(fast, portable) {
+			if runUnguarded(fast, stride, lanes, p.terms, rules) != runPortable(portable, stride, lanes, p.terms, rules) || !slices.Equal(fast, portable) {
 				t.Fatalf("%s: got %v, want %v", p.table.System.Net.Name, fast, portable)
 			}
 		}

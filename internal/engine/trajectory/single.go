@@ -1,0 +1,50 @@
+package trajectory
+
+// The kernel for one marking: plain simulation of the uniformized chain.
+
+import "github.com/coalesce-spn/coalesce/internal/update"
+
+// Run applies rules, by index and in order, to a packed marking.
+func (p *Program) Run(marking []uint64, rules []int32) {
+	terms := p.terms
+	for _, r := range rules {
+		t := &terms[r]
+		word := &marking[t.word]
+		switch t.next {
+		case last:
+			*word += t.delta & passMask(t.fails(*word))
+		case guarded:
+			p.stepGuarded(&p.table.Rules[r], marking, 1)
+		default:
+			failed := t.fails(*word)
+			for u := t; u.next != last; {
+				u = &terms[u.next]
+				failed |= u.fails(marking[u.word])
+			}
+			for mask := passMask(failed); ; t = &terms[t.next] {
+				if marking[t.word] += t.delta & mask; t.next == last {
+					break
+				}
+			}
+		}
+	}
+}
+
+// stepGuarded applies a rule with a guard to a marking whose words lie stride apart.
+func (p *Program) stepGuarded(rule *update.Rule, marking []uint64, stride int) {
+	state := rule.Guard.Start
+	for _, t := range rule.Terms {
+		f := p.fields[t.Level]
+		tokens := f.Of(marking[int(f.Word)*stride])
+		if !t.Admits(tokens) {
+			return
+		}
+		state = rule.Guard.Next(state, t.Level, tokens)
+	}
+	if state == update.Holds {
+		for _, t := range rule.Terms {
+			f := p.fields[t.Level]
+			marking[int(f.Word)*stride] += uint64(t.Delta) << f.Shift
+		}
+	}
+}
