@@ -55,10 +55,13 @@ but the baseline only on its quick rows.`,
 	flags.SortFlags = false
 	flags.StringVar(&f.settings.Peer, "peer", "", "the baseline is the program at `PATH`; see docs/benchmarks.md")
 	flags.BoolVar(&f.full, "full", false, "run the baseline on the slow rows too, which takes many minutes")
+	flags.BoolVar(&f.settings.Alone, "alone", false, "run no baseline")
 	flags.IntVarP(&f.settings.Samples, "samples", "n", 0, "time `N` samples a row (default: each row's own number)")
 	flags.IntVar(&f.settings.Draws, "draws", 10, "average the iterations over `N` draws of the rates")
 	f.budget.register(flags)
 	f.output.register(flags)
+	command.MarkFlagsMutuallyExclusive("alone", "peer")
+	command.MarkFlagsMutuallyExclusive("alone", "full")
 	return command
 }
 
@@ -80,7 +83,7 @@ func (f *benchFlags) run(ctx context.Context, words []string, c console) error {
 	if err != nil {
 		return err
 	}
-	if len(words) == 0 && !f.full {
+	if len(words) == 0 && !f.full && !f.settings.Alone {
 		f.settings.BaselineUpTo = quickBaseline
 		c.notice("the baseline runs on the quick rows only; name rows, or add --full")
 	}

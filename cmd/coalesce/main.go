@@ -70,9 +70,13 @@ func run(ctx context.Context, args []string, c console) int {
 
 MODEL is a .spn, PNML or GreatSPN PNPRO file, - for standard input, or a built-in
 net such as phil:500.`,
-		SilenceErrors:    true,
-		SilenceUsage:     true,
-		PersistentPreRun: func(*cobra.Command, []string) { started = true },
+		SilenceErrors: true,
+		SilenceUsage:  true,
+		PersistentPreRunE: func(command *cobra.Command, _ []string) error {
+			err := command.ValidateFlagGroups()
+			started = err == nil
+			return err
+		},
 	}
 	root.AddCommand(sampleCommand(c), checkCommand(c), modesCommand(c), modelsCommand(c), benchCommand(c))
 	root.SetArgs(args)

@@ -77,6 +77,8 @@ func runPeer(ctx context.Context, path string, flat []byte, samples, survivors i
 	if err != nil {
 		return nil, fmt.Errorf("the peer %s failed: %w: %.300s", path, err, complaint.String())
 	}
+	// A count beyond 1e308 comes as a bare inf, which is not JSON.
+	printed = bytes.Replace(printed, []byte(": inf"), []byte(": null"), 1)
 	var t Timing
 	if err := json.Unmarshal(printed, &t); err != nil || t.Digest == "" {
 		return nil, fmt.Errorf("the peer %s printed %.100q; it must print one JSON object with its digest and times", path, printed)

@@ -24,6 +24,7 @@ const seed = 1
 // Settings apply to every row.
 type Settings struct {
 	Peer    string // the path of a peer, or empty for the mxd engine
+	Alone   bool   // run no baseline
 	Draws   int    // of rates, for the iterations
 	Samples int    // in place of each row's own, unless negative
 	Budget  func() plan.Budget
@@ -191,6 +192,8 @@ func simulate(table *update.Table, program *trajectory.Program, steps []uint64) 
 func (r *Result) compare(ctx context.Context, row Row, settings Settings, planner *plan.Planner, p *plan.Plan) (err error) {
 	flat, lacking := flatNet(p)
 	switch {
+	case settings.Alone:
+		return nil
 	case settings.BaselineUpTo > 0 && row.Paper != nil && row.Paper.CouplingSeconds > settings.BaselineUpTo:
 		r.Skipped = "slow"
 		return nil

@@ -26,6 +26,11 @@ const (
 	firstAllowance = 1 << 18
 	lastAllowance  = 1 << 26
 
+	// On a large net, the first order that saturates with next to no work for each
+	// place and transition wins at once. Little is left to gain, and trials are dear.
+	dearTrial = 1 << 18
+	thinWork  = 64
+
 	// patience is how many times the work of the best order so far another gets.
 	patience = 5
 )
@@ -34,7 +39,8 @@ const (
 // finishes. If none ever does, the first wins. The order in which the model
 // declares its places runs too, and wins if it is clearly the best.
 func (r *race) run(orders [][]int, declared []int) []int {
-	extra := 200 * int64(len(r.net.Places)+len(r.net.Transitions))
+	size := int64(len(r.net.Places) + len(r.net.Transitions))
+	extra := 200 * size
 	for allowance := firstAllowance + extra; allowance <= lastAllowance+extra; allowance *= 4 {
 		var best *measured
 		var bestWork int64
@@ -48,7 +54,9 @@ func (r *race) run(orders [][]int, declared []int) []int {
 			}
 		}
 		for _, order := range orders {
-			enter(order, cmp.Or(patience*bestWork, allowance), 1)
+			if enter(order, cmp.Or(patience*bestWork, allowance), 1); bestWork > dearTrial && bestWork < thinWork*size {
+				return best.order
+			}
 		}
 		enter(declared, cmp.Or(bestWork, allowance), 2)
 		if best != nil {

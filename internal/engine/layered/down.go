@@ -18,33 +18,27 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/update"
 )
 
-// pair is a node of the image.
-type pair struct {
-	stayed int32 // old node × 2, + 1 while every condition so far has held; or none
-	fired  int32 // old node, or none
-	next   int32 // 1 + the pair before it in its hash bucket
-}
-
-const none = -1
-
 // scratch is the memory that sweeps reuse.
 type scratch struct {
 	draft       mdd.Layer // the nodes of every swept level, top first
 	draftStarts []int32   // the first node of each swept level
 
-	pairs, below []pair
-	buckets      []int32
+	pairs   []pair
+	next    numbering // the pairs of the level below
+	buckets []int32
 
 	renamed, renaming []mdd.Node // final numbers of the nodes of a level, and of the next one up
 	hashes            []uint32
 
 	guarded guardedScratch
 	listing
+	shares [2][]float64 // for logCount
+	used   []bool       // by edge of the start's diagram
 }
 
 func (s *scratch) bytes() int64 {
-	words := cap(s.draft.First) + 2*cap(s.draft.Edges) + 3*(cap(s.pairs)+cap(s.below)) + cap(s.buckets) +
-		cap(s.renamed) + cap(s.renaming) + cap(s.hashes) + 16*cap(s.guarded.below) + 2*cap(s.tallies)
+	words := cap(s.draft.First) + 2*cap(s.draft.Edges) + 3*(cap(s.pairs)+cap(s.next.below)) + cap(s.next.table) + cap(s.buckets) +
+		cap(s.renamed) + cap(s.renaming) + cap(s.hashes) + 16*cap(s.guarded.below) + 2*cap(s.tallies) + cap(s.used)/4
 	return 4 * int64(words)
 }
 
@@ -71,7 +65,7 @@ func (d *diagram) sweep(rule *update.Rule) {
 		return
 	}
 	for ; d.anyUnion(); level++ {
-		d.expand(event.Term{Level: level, Max: event.NoMax}, false, true)
+		d.unite(level)
 	}
 	d.renamed = d.renamed[:0]
 	for _, p := range d.pairs {
@@ -123,93 +117,121 @@ func (d *diagram) anyUnion() bool {
 	return false
 }
 
-// expand drafts the pairs of one level, and replaces them by those of the next.
-// With settles, the term is the last condition that can fail. With unites,
-// nothing below tells fired from stayed.
-func (d *diagram) expand(term event.Term, settles, unites bool) {
-	layer, offset := &d.layers[term.Level], d.extents[term.Level].offset
-	low, high := term.Min-offset, term.Max-offset
-	widthBelow := 1
-	if int(term.Level)+1 < len(d.layers) {
-		widthBelow = d.layers[term.Level+1].Width()
-	}
-	buckets, shift := d.emptyBuckets(widthBelow + max(widthBelow, len(d.pairs)))
-	first, out, below := d.draft.First, d.draft.Edges, d.below[:0]
-	d.draftStarts = append(d.draftStarts, int32(len(first)-1))
+// beginLevel starts the draft of a level.
+func (d *diagram) beginLevel(level int32) (layer *mdd.Layer, offset int32) {
+	d.next.begin(d.widthBelow(level), len(d.pairs))
+	d.draftStarts = append(d.draftStarts, int32(d.draft.Width()))
+	return &d.layers[level], d.extents[level].offset
+}
 
+// endLevel replaces the pairs by those of the level below.
+func (d *diagram) endLevel(first []int32, edges []mdd.Edge) {
+	d.draft.First, d.draft.Edges, d.pairs, d.next.below = first, edges, d.next.below, d.pairs
+}
+
+// expand drafts the pairs of a level within the rule. With settles, the term is the
+// last condition that can fail. With last, nothing below tells fired from stayed.
+func (d *diagram) expand(term event.Term, settles, last bool) {
+	layer, offset := d.beginLevel(term.Level)
+	low, high := term.Min-offset, term.Max-offset
+	next, first, out := &d.next, d.draft.First, d.draft.Edges
 	for _, p := range d.pairs {
 		var stayed, fired []mdd.Edge
 		if p.stayed != none {
 			stayed = layer.Node(mdd.Node(p.stayed >> 1))
 		}
 		if p.fired != none {
-			fired = layer.Node(mdd.Node(p.fired))
-			for len(fired) > 0 && fired[0].Value < low {
-				fired = fired[1:]
-			}
-			for len(fired) > 0 && fired[len(fired)-1].Value > high {
-				fired = fired[:len(fired)-1]
-			}
+			fired = admitted(layer.Node(mdd.Node(p.fired)), low, high)
 		}
 		pending := p.stayed&1 != 0
 		if pending && settles && len(stayed) > 0 && stayed[len(stayed)-1].Value <= high {
-			// Only the values that are too low stay.
-			n := 0
-			for n < len(stayed) && stayed[n].Value < low {
-				n++
-			}
-			stayed = stayed[:n]
+			stayed = stayed[:firstFrom(stayed, low)] // only the values that are too low stay
 		}
-		for i, j := 0, 0; i < len(stayed) || j < len(fired); {
-			s, f, value := int32(none), int32(none), int32(1<<31-1)
-			if j < len(fired) {
-				value = fired[j].Value + term.Delta
-			}
-			if i < len(stayed) && stayed[i].Value <= value {
-				e := stayed[i]
-				i++
-				if e.Value == value {
-					f = int32(fired[j].Child)
-					j++
+		for _, e := range stayed {
+			s := 2 * int32(e.Child)
+			if pending && low <= e.Value && e.Value <= high {
+				if s++; settles {
+					continue
 				}
-				s, value = 2*int32(e.Child), e.Value
-				if pending && low <= value && value <= high {
-					if s++; settles {
-						if s = none; f == none {
-							continue
-						}
-					}
-				}
-			} else {
-				f = int32(fired[j].Child)
-				j++
 			}
-			if unites {
-				s, f = union(s, f)
+			for len(fired) > 0 && fired[0].Value+term.Delta < e.Value {
+				out = append(out, mdd.Edge{Value: fired[0].Value + term.Delta + offset, Child: next.ofFiredAt(fired[0].Child, last)})
+				fired = fired[1:]
 			}
-			bucket := &buckets[(uint32(s)*0x9e3779b1+uint32(f)*0x85ebca6b)>>(shift&31)]
-			id := *bucket
-			for id != 0 && (below[id-1].stayed != s || below[id-1].fired != f) {
-				id = below[id-1].next
+			switch {
+			case len(fired) == 0 || fired[0].Value+term.Delta > e.Value:
+				e.Child = next.ofStayed(s)
+			case last:
+				e.Child, fired = next.ofUnion(e.Child, fired[0].Child), fired[1:]
+			default:
+				e.Child, fired = next.ofBoth(s, int32(fired[0].Child)), fired[1:]
 			}
-			if id == 0 {
-				below = append(below, pair{s, f, *bucket})
-				id = int32(len(below))
-				*bucket = id
+			out = append(out, mdd.Edge{Value: e.Value + offset, Child: e.Child})
+		}
+		if shift := term.Delta + offset; last {
+			for _, e := range fired {
+				out = append(out, mdd.Edge{Value: e.Value + shift, Child: next.ofStayed(2 * int32(e.Child))})
 			}
-			out = append(out, mdd.Edge{Value: value + offset, Child: mdd.Node(id - 1)})
+		} else {
+			for _, e := range fired {
+				out = append(out, mdd.Edge{Value: e.Value + shift, Child: next.ofFired(int32(e.Child))})
+			}
 		}
 		first = append(first, int32(len(out)))
 	}
-	d.draft.First, d.draft.Edges, d.pairs, d.below = first, out, below, d.pairs
+	d.endLevel(first, out)
 }
 
-// union returns the one way to write a pair whose members play the same part. A
-// single node counts as stayed.
-func union(stayed, fired int32) (int32, int32) {
-	a, b := max(stayed>>1, fired), min(stayed>>1, fired)
-	if a == b {
-		b = none
+// firstFrom returns the index of the first edge with at least that value.
+func firstFrom(edges []mdd.Edge, value int32) (i int) {
+	for i < len(edges) && edges[i].Value < value {
+		i++
 	}
-	return 2 * a, b
+	return i
+}
+
+func admitted(edges []mdd.Edge, low, high int32) []mdd.Edge {
+	for len(edges) > 0 && edges[len(edges)-1].Value > high {
+		edges = edges[:len(edges)-1]
+	}
+	return edges[firstFrom(edges, low):]
+}
+
+// unite drafts the pairs of a level below the rule.
+func (d *diagram) unite(level int32) {
+	layer, offset := d.beginLevel(level)
+	next, first, out := &d.next, d.draft.First, d.draft.Edges
+	for _, p := range d.pairs {
+		as := layer.Node(mdd.Node(p.stayed >> 1))
+		if p.fired != none {
+			bs := layer.Node(mdd.Node(p.fired))
+			for len(as) > 0 && len(bs) > 0 {
+				e := as[0]
+				switch {
+				case e.Value == bs[0].Value:
+					e.Child, as, bs = next.ofUnion(e.Child, bs[0].Child), as[1:], bs[1:]
+				case e.Value < bs[0].Value:
+					e.Child, as = next.ofStayed(2*int32(e.Child)), as[1:]
+				default:
+					e, bs = mdd.Edge{Value: bs[0].Value, Child: next.ofStayed(2 * int32(bs[0].Child))}, bs[1:]
+				}
+				out = append(out, mdd.Edge{Value: e.Value + offset, Child: e.Child})
+			}
+			if len(as) == 0 {
+				as = bs
+			}
+		}
+		for _, e := range as {
+			out = append(out, mdd.Edge{Value: e.Value + offset, Child: next.ofStayed(2 * int32(e.Child))})
+		}
+		first = append(first, int32(len(out)))
+	}
+	d.endLevel(first, out)
+}
+
+func (d *diagram) widthBelow(level int32) int {
+	if int(level)+1 == len(d.layers) {
+		return 1
+	}
+	return d.layers[level+1].Width()
 }

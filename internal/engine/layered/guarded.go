@@ -48,8 +48,11 @@ func (d *diagram) splitGuarded(rule *update.Rule) (top, end int32) {
 	}
 	d.pairs = d.pairs[:0]
 	for _, p := range g.pairs {
-		stayed, fired := union(2*int32(p.stayed.node), int32(p.fired.node))
-		d.pairs = append(d.pairs, pair{stayed: stayed, fired: fired})
+		a, b := int32(max(p.stayed.node, p.fired.node)), int32(min(p.stayed.node, p.fired.node))
+		if a == b {
+			b = none
+		}
+		d.pairs = append(d.pairs, pair{stayed: 2 * a, fired: b})
 	}
 	return top, end
 }

@@ -1,6 +1,7 @@
 package layered
 
 import (
+	"math"
 	"math/rand/v2"
 	"slices"
 	"testing"
@@ -178,6 +179,49 @@ func TestTheEnvelopeHoldsEveryMarkingThatIsLeft(t *testing.T) {
 	if collapsed < 50 {
 		t.Errorf("only %d envelopes collapsed", collapsed)
 	}
+}
+
+func TestWideningKeepsEveryMarkingAndAddsOnlyReachableOnes(t *testing.T) {
+	added := 0
+	for seed := range uint64(300) {
+		net, random := testnet.Random(seed), rand.New(rand.NewPCG(seed, 10))
+		e := engineFor(t, net, random.Perm(len(net.Places)))
+		if e == nil {
+			continue
+		}
+		d := newDiagram(len(net.Places))
+		d.load(e.start, e.hull)
+		all := listed(d)
+		for range 5 {
+			for range 4 {
+				if rule := &e.table.Rules[random.IntN(len(e.table.Rules))]; !d.tryShift(rule) {
+					d.sweep(rule)
+				}
+			}
+			before := listed(d)
+			d.markUsed(e.start)
+			d.loadUsed(e.start)
+			after := listed(d)
+			if counted := math.Exp(d.logCount()); math.Abs(counted-float64(len(after))) > 1e-6 {
+				t.Fatalf("seed %d: counted %v markings of %d", seed, counted, len(after))
+			}
+			if !subset(before, after) || !subset(after, all) {
+				t.Fatalf("seed %d: %v became %v", seed, before, after)
+			}
+			expectInvariant(t, d, after)
+			added += len(after) - len(before)
+		}
+	}
+	if added == 0 {
+		t.Error("no widening added a marking")
+	}
+}
+
+func subset(part, whole [][]int32) bool {
+	return !slices.ContainsFunc(part, func(m []int32) bool {
+		_, found := slices.BinarySearchFunc(whole, m, slices.Compare)
+		return !found
+	})
 }
 
 func TestStepsDoNotAllocate(t *testing.T) {

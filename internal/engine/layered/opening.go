@@ -8,8 +8,6 @@ package layered
 // Invariant: the set is a superset of the true one.
 
 import (
-	"slices"
-
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/update"
@@ -78,31 +76,12 @@ func (o *opening) run(rules []int32, allowance int64) bool {
 // loadWithin makes the diagram a copy of the markings of a set that lie within
 // an envelope. There must be some.
 func (d *diagram) loadWithin(set mdd.Layers, box *envelope.Envelope) {
-	d.beginDraft()
-	nodes, below := append(d.renamed[:0], 0), d.renaming[:0] //nolint:gocritic // scratch memory
+	d.used = d.used[:0]
 	for level := range set {
-		within, widthBelow := box.At(int32(level)), 1
-		if level+1 < len(set) {
-			widthBelow = set[level+1].Width()
+		within := box.At(int32(level))
+		for _, e := range set[level].Edges {
+			d.used = append(d.used, within.Least <= e.Value && e.Value <= within.Most)
 		}
-		number := slices.Grow(d.buckets[:0], widthBelow)[:widthBelow] // 1 + a child's number in the draft
-		clear(number)
-		d.buckets, d.draftStarts = number, append(d.draftStarts, int32(d.draft.Width()))
-		for _, n := range nodes {
-			for _, e := range set[level].Node(n) {
-				if e.Value < within.Least || e.Value > within.Most {
-					continue
-				}
-				if number[e.Child] == 0 {
-					below = append(below, e.Child)
-					number[e.Child] = int32(len(below))
-				}
-				d.draft.Edges = append(d.draft.Edges, mdd.Edge{Value: e.Value, Child: mdd.Node(number[e.Child] - 1)})
-			}
-			d.draft.First = append(d.draft.First, int32(len(d.draft.Edges)))
-		}
-		nodes, below = below, nodes[:0]
 	}
-	d.renamed, d.renaming = nodes, below
-	d.sweepUp(0, int32(len(set)))
+	d.loadUsed(set)
 }

@@ -4,7 +4,7 @@
 // collector, and once the arrays have grown, no allocation.
 //
 // A pass may open with an envelope, which is cheaper while the diagram would be
-// wide. When so few markings are left that stepping each of them is cheaper, it
+// wide, and may widen a diagram that swells. When so few markings are left that stepping each of them is cheaper, it
 // changes over to a list.
 package layered
 
@@ -50,6 +50,7 @@ type Set struct {
 	*Engine
 	relaxed     bool
 	opening     opening
+	widening    widening
 	diagram     *diagram
 	list        *trajectory.Lanes // in use if not empty
 	longestList int
@@ -105,8 +106,13 @@ func (s *Set) Reset(ctx context.Context) error {
 		return nil
 	}
 	s.diagram.load(s.start, s.hull)
-	s.steps, s.workStart = 0, s.diagram.work
+	s.beginDiagram()
 	return s.poll(ctx)
+}
+
+func (s *Set) beginDiagram() {
+	s.steps, s.workStart = 0, s.diagram.work
+	s.widening.begin(s.diagram)
 }
 
 // endOpening hands over from the envelope.
@@ -126,7 +132,7 @@ func (s *Set) endOpening() {
 	if o.failures++; 2*d.edges < s.startEdges || d.count(8) <= 8 {
 		o.failures = 0
 	}
-	s.steps, s.workStart = 0, d.work
+	s.beginDiagram()
 }
 
 // Step applies rules, by index and in order.
@@ -144,7 +150,10 @@ func (s *Set) Step(ctx context.Context, rules []int32) error {
 	d, table := s.diagram, s.table.Rules
 	for _, r := range rules {
 		if rule := &table[r]; !d.tryShift(rule) {
-			if d.sweep(rule); d.work > s.nextPoll {
+			if d.sweep(rule); s.relaxed && d.edges > s.widening.at {
+				s.widening.apply(d, s.start)
+			}
+			if d.work > s.nextPoll {
 				if err := s.poll(ctx); err != nil {
 					return err
 				}

@@ -7,6 +7,7 @@ package layered
 
 import (
 	"math"
+	"math/bits"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/mdd"
@@ -59,14 +60,14 @@ nodes:
 			if e.Child = renamed[e.Child]; e.Child != none {
 				out[end] = e
 				end++
-				h = (h>>29 ^ h + (uint64(e.Child)<<32 | uint64(uint32(e.Value)))) * 0x9e3779b97f4a7c15
+				h = bits.RotateLeft64(h, 7) + uint64(e.Child)*0x9e3779b97f4a7c15 + uint64(e.Value)
 			}
 		}
 		if from = to; end == used {
 			renaming[n] = none
 			continue
 		}
-		hash := uint32(h >> 32)
+		hash := uint32((h ^ h>>32) * 0x85ebca6b9e3779b1 >> 32)
 		slot := hash >> (shift & 31)
 		for ; buckets[slot] != 0; slot = (slot + 1) & uint32(len(buckets)-1) {
 			if m := buckets[slot] - 1; hashes[m] == hash && slices.Equal(out[starts[m]:starts[m+1]], out[used:end]) {
