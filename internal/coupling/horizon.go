@@ -35,7 +35,7 @@ type learning struct {
 // newLearning guesses as for a net of loosely tied parts, which couples once its
 // slowest rule has come up some tens of times.
 func newLearning(table *update.Table) *learning {
-	const turns, mostPerRule, least = 24, 256, 1024
+	const turns, mostPerRule, least = 12, 256, 1024
 	slowest := table.Lambda
 	for i := range table.Rules {
 		slowest = min(slowest, table.Rules[i].Width)
@@ -52,7 +52,7 @@ func (h *learning) first() uint64 {
 		return h.guess
 	}
 	mean := h.steps / h.samples
-	prior := mean * mean / 4 // counts as one sample's squared deviation
+	prior := mean * mean / 9 // counts as one sample's squared deviation
 	deviation := math.Sqrt((max(h.squares-h.steps*mean, 0) + prior) / h.samples)
 	return uint64(min(mean+deviation*(1+0.7*math.Log1p(h.work/h.steps)), farthest))
 }

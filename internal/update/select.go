@@ -16,7 +16,7 @@ type selector struct {
 }
 
 func newSelector(rules []Rule, total float64) selector {
-	guideBits := min(bits.Len(uint(len(rules)))+5, max(14, bits.Len(uint(len(rules)))+1))
+	guideBits := min(bits.Len(uint(len(rules)))+5, max(12, bits.Len(uint(len(rules)))+1))
 	s := selector{ends: make([]uint64, len(rules)), guide: make([]int32, 1<<guideBits), shift: uint(uniformBits - guideBits)}
 	sum := 0.0
 	for r := range rules {
@@ -49,6 +49,7 @@ func (s *selector) Fill(rules []int32, stream Stream, back uint64) {
 	for i := range rules {
 		x := stream.bits(back - uint64(i))
 		r := guide[x>>shift]
+		r += int32((ends[r] - x - 1) >> 63) // one rule further on is too common for a branch
 		for ends[r] <= x {
 			r++
 		}

@@ -15,7 +15,7 @@ import (
 )
 
 // Interval bounds the tokens at one level.
-type Interval struct{ Least, Most int32 }
+type Interval = trajectory.Interval
 
 // Shape is what the envelopes of one net share. Goroutines may share it.
 type Shape struct {
@@ -55,11 +55,8 @@ const (
 func NewShape(table *update.Table, program *trajectory.Program, start []Interval, flows []structure.Vector) *Shape {
 	system := table.System
 	s := &Shape{table: table, program: program, start: start, flowsAt: make([][]weight, len(start))}
-	s.ends = make([]trajectory.Ends, program.Words())
-	for level, x := range start {
-		f := program.Field(int32(level))
-		s.ends[f.Word].Least |= uint64(x.Least) << f.Shift
-		s.ends[f.Word].Most |= uint64(x.Most) << f.Shift
+	s.ends = program.PackIntervals(start)
+	for _, x := range start {
 		s.slack += int64(x.Most - x.Least)
 	}
 	levelOf := make([]int32, len(start))
@@ -94,6 +91,8 @@ type Envelope struct {
 	ends     []trajectory.Ends
 	rooms    []room
 	slack    int64
+	widths   []int32    // by level; a sure firing changes none
+	before   []Interval // scratch, by term
 	doubts   int64
 	narrowed []int32 // levels whose short semiflows have yet to be looked at
 }
@@ -104,14 +103,14 @@ func (s *Shape) New() *Envelope { return &Envelope{Shape: s} }
 // Reset goes back to the intervals around the start markings.
 func (e *Envelope) Reset() {
 	e.ends, e.rooms, e.slack = append(e.ends[:0], e.Shape.ends...), append(e.rooms[:0], e.Shape.rooms...), e.Shape.slack
+	e.widths = e.widths[:0]
+	for _, x := range e.start {
+		e.widths = append(e.widths, x.Most-x.Least)
+	}
 }
 
 // At returns the interval of a level.
-func (e *Envelope) At(level int32) Interval {
-	f := e.program.Field(level)
-	x := e.ends[f.Word]
-	return Interval{f.Of(x.Least), f.Of(x.Most)}
-}
+func (e *Envelope) At(level int32) Interval { return e.program.IntervalAt(e.ends, level) }
 
 // Word returns a word of the least marking, packed.
 func (e *Envelope) Word(w int) uint64 { return e.ends[w].Least }
@@ -141,8 +140,10 @@ func (e *Envelope) step(rule *update.Rule) {
 		guard = rule.Guard.Start
 	}
 	exact := true
+	e.before = e.before[:0]
 	for _, t := range rule.Terms {
 		x := e.At(t.Level)
+		e.before = append(e.before, x)
 		if x.Most < t.Min || x.Least > t.Max {
 			return
 		}
@@ -162,8 +163,9 @@ func (e *Envelope) step(rule *update.Rule) {
 		open += 2 // so that no single condition is taken to be the one that fails
 	}
 	e.doubts++
-	for _, t := range rule.Terms {
-		stays := e.At(t.Level)
+	changed := false
+	for i, t := range rule.Terms {
+		stays := e.before[i]
 		fires := Interval{Least: max(stays.Least, t.Min) + t.Delta, Most: min(stays.Most, t.Max) + t.Delta}
 		switch tooFew, tooMany := stays.Least < t.Min, stays.Most > t.Max; {
 		case open == 0:
@@ -174,23 +176,28 @@ func (e *Envelope) step(rule *update.Rule) {
 		default:
 			stays.Least = t.Max + 1
 		}
-		e.set(t.Level, Interval{Least: min(stays.Least, fires.Least), Most: min(max(stays.Most, fires.Most), e.start[t.Level].Most)})
+		hull := Interval{Least: min(stays.Least, fires.Least), Most: min(max(stays.Most, fires.Most), e.start[t.Level].Most)}
+		if hull != e.before[i] {
+			e.set(t.Level, e.before[i], hull)
+			changed = true
+		}
+	}
+	if !changed {
+		return
 	}
 	for _, t := range rule.Terms {
-		e.narrow(t.Level)
+		if e.widths[t.Level] > 0 {
+			e.narrow(t.Level)
+		}
 	}
 	e.propagate()
 }
 
-func (e *Envelope) set(level int32, to Interval) {
-	from := e.At(level)
-	if to == from {
-		return
-	}
+func (e *Envelope) set(level int32, from, to Interval) {
 	raised, lowered := int64(to.Least-from.Least), int64(from.Most-to.Most)
-	f := e.program.Field(level)
-	x := &e.ends[f.Word]
-	x.Least, x.Most, e.slack = x.Least+uint64(raised)<<(f.Shift&63), x.Most-uint64(lowered)<<(f.Shift&63), e.slack-raised-lowered
+	e.program.MoveInterval(e.ends, level, from, to)
+	e.slack -= raised + lowered
+	e.widths[level] = to.Most - to.Least
 	for _, flow := range e.flowsAt[level] {
 		r := &e.rooms[flow.index]
 		r.up, r.down = r.up-raised*int64(flow.value), r.down-lowered*int64(flow.value)
@@ -203,22 +210,22 @@ func (e *Envelope) set(level int32, to Interval) {
 // narrow cuts one level's interval down to what its semiflows allow.
 func (e *Envelope) narrow(level int32) {
 	for _, flow := range e.flowsAt[level] {
-		if x := e.At(level); x.Least != x.Most {
-			e.fit(level, flow.value, e.rooms[flow.index])
+		if r := e.rooms[flow.index]; e.tooWide(level, flow.value, r) {
+			e.fit(level, flow.value, r)
 		}
 	}
 }
 
+func (e *Envelope) tooWide(level, weight int32, r room) bool {
+	return int64(e.widths[level])*int64(weight) > min(r.up, r.down)
+}
+
 func (e *Envelope) fit(level, weight int32, r room) {
-	x := e.At(level)
-	width := int64(x.Most - x.Least)
-	if width*int64(weight) <= min(r.up, r.down) {
-		return
-	}
+	x, width := e.At(level), int64(e.widths[level])
 	if weight > 1 {
 		r = room{r.up / int64(weight), r.down / int64(weight)}
 	}
-	e.set(level, Interval{Least: x.Most - int32(min(width, r.down)), Most: x.Least + int32(min(width, r.up))})
+	e.set(level, x, Interval{Least: x.Most - int32(min(width, r.down)), Most: x.Least + int32(min(width, r.up))})
 }
 
 // propagate passes each narrowing on through the short semiflows. It may stop at
@@ -229,7 +236,9 @@ func (e *Envelope) propagate() {
 		for _, flow := range e.flowsAt[e.narrowed[i]] {
 			if members := e.flows[flow.index]; len(members) <= shortFlow {
 				for _, m := range members {
-					e.fit(m.index, m.value, e.rooms[flow.index])
+					if r := e.rooms[flow.index]; e.tooWide(m.index, m.value, r) {
+						e.fit(m.index, m.value, r)
+					}
 				}
 			}
 		}

@@ -2,32 +2,41 @@ package layered
 
 import (
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
+	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/internal/update"
 )
 
 // diagram is a non-empty set of markings that is changed in place.
 //
+// Each level's least and most tokens are kept beside its layer, packed. They show
+// that most rules fire nowhere or everywhere, and such a step only moves them. So
+// an edge's value is not its tokens, but lags behind them by the level's offset.
+//
 // Invariant between steps: every node is reached from the root and has an edge,
 // no two nodes of a layer are equal, and each extent is exact.
 type diagram struct {
+	program *trajectory.Program
 	layers  mdd.Layers
-	extents []extent
-	edges   int   // in all layers
-	work    int64 // edges swept so far
-	grown   bool  // whether a layer's arrays were enlarged
+	extents []trajectory.Ends
+	lowest  []int32 // the least value of each layer's edges
+	edges   int     // in all layers
+	work    int64   // edges swept so far
+	grown   bool    // whether a layer's arrays were enlarged
 	scratch
 }
 
-// extent sums a layer up, so that most steps need not read it.
-type extent struct {
-	least, most int32 // tokens
-	offset      int32 // tokens = an edge's value + offset
+func newDiagram(program *trajectory.Program, levels int) *diagram {
+	return &diagram{
+		program: program, layers: make(mdd.Layers, levels), extents: make([]trajectory.Ends, program.Words()), lowest: make([]int32, levels),
+	}
 }
 
-func newDiagram(levels int) *diagram {
-	return &diagram{layers: make(mdd.Layers, levels), extents: make([]extent, levels)}
+func (d *diagram) extent(level int32) envelope.Interval {
+	return d.program.IntervalAt(d.extents, level)
 }
+
+// offset is what to add to an edge's value to get its tokens.
+func (d *diagram) offset(level int32) int32 { return d.extent(level).Least - d.lowest[level] }
 
 // hull returns the least intervals around a set.
 func hull(set mdd.Layers) []envelope.Interval {
@@ -45,37 +54,21 @@ func hull(set mdd.Layers) []envelope.Interval {
 // load makes the diagram a copy of a set, whose hull is given.
 func (d *diagram) load(set mdd.Layers, intervals []envelope.Interval) {
 	d.edges = 0
+	clear(d.extents)
 	for level := range set {
 		from, to := &set[level], &d.layers[level]
 		d.grown = d.grown || cap(to.Edges) < len(from.Edges)
 		to.First, to.Edges = append(to.First[:0], from.First...), append(to.Edges[:0], from.Edges...)
-		d.extents[level] = extent{least: intervals[level].Least, most: intervals[level].Most}
+		d.program.MoveInterval(d.extents, int32(level), envelope.Interval{}, intervals[level])
+		d.lowest[level] = intervals[level].Least
 		d.edges += len(from.Edges)
 	}
 	d.work += int64(d.edges)
 }
 
-// tryShift takes a step if the extents show that its rule fires nowhere or
-// everywhere. Otherwise it changes nothing and returns false.
-func (d *diagram) tryShift(rule *update.Rule) bool {
-	everywhere := rule.Guard == nil
-	for _, t := range rule.Terms {
-		x := &d.extents[t.Level]
-		if x.most < t.Min || x.least > t.Max {
-			return true
-		}
-		if x.least < t.Min || x.most > t.Max {
-			everywhere = false
-		}
-	}
-	if everywhere {
-		for _, t := range rule.Terms {
-			x := &d.extents[t.Level]
-			x.least, x.most, x.offset = x.least+t.Delta, x.most+t.Delta, x.offset+t.Delta
-		}
-	}
-	return everywhere
-}
+// shift takes steps for as long as the extents show that their rules fire nowhere
+// or everywhere, and returns how many.
+func (d *diagram) shift(rules []int32) int { return d.program.RunIntervals(d.extents, rules) }
 
 func (d *diagram) layerBytes() int64 {
 	var bytes int64

@@ -30,7 +30,8 @@ type scratch struct {
 	renamed, renaming []mdd.Node // final numbers of the nodes of a level, and of the next one up
 	hashes            []uint32
 
-	guarded guardedScratch
+	guarded    guardedScratch
+	fewBuckets [8]int32
 	listing
 	shares [2][]float64 // for logCount
 	used   []bool       // by edge of the start's diagram
@@ -45,6 +46,11 @@ func (s *scratch) bytes() int64 {
 // emptyBuckets returns a cleared hash table for about that many keys, and the
 // shift that takes a 32-bit hash to an index.
 func (s *scratch) emptyBuckets(keys int) ([]int32, uint) {
+	const smallBits = 3
+	if keys < 1<<(smallBits-1) {
+		s.fewBuckets = [1 << smallBits]int32{}
+		return s.fewBuckets[:], 32 - smallBits
+	}
 	size := bits.Len(uint(keys)) + 1
 	s.buckets = slices.Grow(s.buckets[:0], 1<<size)[:1<<size]
 	clear(s.buckets)
@@ -55,8 +61,13 @@ func (s *scratch) beginDraft() {
 	s.draft.First, s.draft.Edges, s.draftStarts = append(s.draft.First[:0], 0), s.draft.Edges[:0], s.draftStarts[:0]
 }
 
-// sweep takes a step that tryShift could not.
+// sweep takes a step that shift could not.
 func (d *diagram) sweep(rule *update.Rule) {
+	for _, t := range rule.Terms {
+		if x := d.extent(t.Level); x.Most < t.Min || x.Least > t.Max {
+			return // shift leaves every rule with a guard to us
+		}
+	}
 	d.beginDraft()
 	var top, level int32
 	if rule.Guard != nil {
@@ -78,8 +89,8 @@ func (d *diagram) sweep(rule *update.Rule) {
 func (d *diagram) split(terms []event.Term) (top, end int32) {
 	first, last, lastOpen, moves := none, none, int32(none), false
 	for i, t := range terms {
-		x := d.extents[t.Level]
-		open := x.least < t.Min || x.most > t.Max
+		x := d.extent(t.Level)
+		open := x.Least < t.Min || x.Most > t.Max
 		if open {
 			lastOpen = t.Level
 		}
@@ -121,7 +132,7 @@ func (d *diagram) anyUnion() bool {
 func (d *diagram) beginLevel(level int32) (layer *mdd.Layer, offset int32) {
 	d.next.begin(d.widthBelow(level), len(d.pairs))
 	d.draftStarts = append(d.draftStarts, int32(d.draft.Width()))
-	return &d.layers[level], d.extents[level].offset
+	return &d.layers[level], d.offset(level)
 }
 
 // endLevel replaces the pairs by those of the level below.

@@ -58,7 +58,7 @@ func (d *diagram) splitGuarded(rule *update.Rule) (top, end int32) {
 }
 
 func (d *diagram) expandGuarded(guard *update.Guard, term event.Term, last bool) {
-	g, layer, offset := &d.guarded, &d.layers[term.Level], d.extents[term.Level].offset
+	g, layer, offset := &d.guarded, &d.layers[term.Level], d.offset(term.Level)
 	edgesOf := func(m member) []mdd.Edge {
 		if m == absent {
 			return nil

@@ -33,8 +33,8 @@ func listed(d *diagram) (markings [][]int32) {
 	f := mdd.New(len(d.layers), mdd.Config{})
 	for m := range f.All(f.Import(d.layers)) {
 		markings = append(markings, slices.Clone(m))
-		for level, x := range d.extents {
-			markings[len(markings)-1][level] += x.offset
+		for level := range m {
+			markings[len(markings)-1][level] += d.offset(int32(level))
 		}
 	}
 	return markings
@@ -67,12 +67,13 @@ func expectInvariant(t *testing.T, d *diagram, markings [][]int32) {
 	if wantNodes, wantEdges := f.Flatten(set).Size(); nodes != wantNodes || edges != wantEdges || d.edges != edges {
 		t.Fatalf("%d nodes and %d edges (counted %d), want %d and %d", nodes, edges, d.edges, wantNodes, wantEdges)
 	}
-	for level, x := range d.extents {
+	for level := range int32(len(d.layers)) {
+		x := d.extent(level)
 		least, most := markings[0][level], markings[0][level]
 		for _, m := range markings {
 			least, most = min(least, m[level]), max(most, m[level])
 		}
-		if x.least != least || x.most != most {
+		if x.Least != least || x.Most != most {
 			t.Fatalf("level %d has extent %v, want %d to %d", level, x, least, most)
 		}
 	}
@@ -89,7 +90,11 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 		if e == nil {
 			continue
 		}
-		d := newDiagram(len(net.Places))
+		bounds := e.start.Bounds()
+		for level := range bounds {
+			bounds[level] <<= seed % 3 * 10 // to spread the levels over words
+		}
+		d := newDiagram(trajectory.Compile(e.table, bounds), len(net.Places))
 		d.load(e.start, e.hull)
 		want := listed(d)
 		if seed%2 == 1 {
@@ -101,15 +106,11 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 			}
 			d.load(f.Flatten(set), hull(f.Flatten(set)))
 		}
-		bounds := e.start.Bounds()
-		for level := range bounds {
-			bounds[level] <<= seed % 3 * 10 // to spread the levels over words
-		}
-		program := trajectory.Compile(e.table, bounds)
-		lanes := trajectory.NewLanes(program)
+		lanes := trajectory.NewLanes(d.program)
 		for step := range 40 {
-			rule := &e.table.Rules[random.IntN(len(e.table.Rules))]
-			if !d.tryShift(rule) {
+			r := random.Int32N(int32(len(e.table.Rules)))
+			rule := &e.table.Rules[r]
+			if d.shift([]int32{r}) == 0 {
 				d.sweep(rule)
 				if sweeps++; rule.Guard != nil {
 					guarded++
@@ -122,7 +123,7 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 			if got := d.count(10); got != min(len(want), 11) {
 				t.Fatalf("seed %d: count(10) = %d of %d markings", seed, got, len(want))
 			}
-			lanes.Load(d.count(len(want)), func(columns []uint64, stride int) { d.spell(program, columns, stride) })
+			lanes.Load(d.count(len(want)), d.spell)
 			if got := lanes.Markings(len(want)); !slices.EqualFunc(got, want, slices.Equal) {
 				t.Fatalf("seed %d, step %d: the list has %v, want %v", seed, step, got, want)
 			}
@@ -141,7 +142,7 @@ func TestTheEnvelopeHoldsEveryMarkingThatIsLeft(t *testing.T) {
 		if e == nil {
 			continue
 		}
-		d, box := newDiagram(len(net.Places)), e.shape.New()
+		d, box := newDiagram(e.program, len(net.Places)), e.shape.New()
 		d.load(e.start, e.hull)
 		box.Reset()
 		all, left := listed(d), listed(d)
@@ -189,13 +190,13 @@ func TestWideningKeepsEveryMarkingAndAddsOnlyReachableOnes(t *testing.T) {
 		if e == nil {
 			continue
 		}
-		d := newDiagram(len(net.Places))
+		d := newDiagram(e.program, len(net.Places))
 		d.load(e.start, e.hull)
 		all := listed(d)
 		for range 5 {
 			for range 4 {
-				if rule := &e.table.Rules[random.IntN(len(e.table.Rules))]; !d.tryShift(rule) {
-					d.sweep(rule)
+				if r := random.Int32N(int32(len(e.table.Rules))); d.shift([]int32{r}) == 0 {
+					d.sweep(&e.table.Rules[r])
 				}
 			}
 			before := listed(d)

@@ -7,7 +7,6 @@ package layered
 // own level and those below.
 
 import (
-	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 )
 
@@ -47,13 +46,12 @@ func (d *diagram) count(most int) int {
 
 // spell writes the markings into columns of zeros. It follows a count that was
 // not cut short.
-func (d *diagram) spell(program *trajectory.Program, columns []uint64, stride int) {
-	(&speller{d, program, columns, stride}).visit(0, 0, 0)
+func (d *diagram) spell(columns []uint64, stride int) {
+	(&speller{d, columns, stride}).visit(0, 0, 0)
 }
 
 type speller struct {
 	*diagram
-	program *trajectory.Program
 	columns []uint64
 	stride  int
 }
@@ -78,7 +76,7 @@ func (s *speller) visit(level int32, n mdd.Node, lane int) int {
 	}
 	t.lane = int32(lane)
 	for _, e := range s.layers[level].Node(n) {
-		suffixes, field := s.visit(level+1, e.Child, lane), uint64(e.Value+s.extents[level].offset)<<f.Shift
+		suffixes, field := s.visit(level+1, e.Child, lane), uint64(e.Value+s.offset(level))<<f.Shift
 		for i := at + lane; i < at+lane+suffixes; i++ {
 			s.columns[i] |= field
 		}

@@ -22,6 +22,10 @@ const (
 	stall     = 3
 	gainShare = 32
 
+	// An envelope is slow to lose its last few doubts, and by then the diagram is
+	// narrow. So that takes over at a slack of one token in so many levels.
+	handOver = 6
+
 	// After that many openings in a row that did not halve the diagram, a set stops
 	// trying them.
 	hopeless = 2
@@ -31,6 +35,7 @@ type opening struct {
 	envelope *envelope.Envelope
 	active   bool
 	failures int
+	enough   int64 // the slack at which to hand over
 
 	steps, doubtsBefore int64
 	gainSlack, gainStep int64 // at the last gain
@@ -70,7 +75,7 @@ func (o *opening) run(rules []int32, allowance int64) bool {
 		o.gainSlack, o.gainStep = slack, o.steps
 	}
 	cost := o.steps + doubtCost*(o.envelope.Doubts()-o.doubtsBefore)
-	return slack > 0 && cost < 4*allowance && (o.steps < stall*o.gainStep || cost < allowance/8)
+	return slack > o.enough && cost < 4*allowance && (o.steps < stall*o.gainStep || cost < allowance/8)
 }
 
 // loadWithin makes the diagram a copy of the markings of a set that lie within

@@ -87,7 +87,7 @@ func (e *Engine) NewSet() engine.Set {
 // Open is NewSet for those who need the set's size.
 func (e *Engine) Open() *Set {
 	return &Set{
-		Engine: e, opening: opening{envelope: e.shape.New()}, diagram: newDiagram(len(e.start)), list: trajectory.NewLanes(e.program),
+		Engine: e, opening: opening{envelope: e.shape.New(), enough: int64(len(e.start)) / handOver}, diagram: newDiagram(e.program, len(e.start)), list: trajectory.NewLanes(e.program),
 		longestList: shortList, account: e.memory.Open("coupling"),
 	}
 }
@@ -147,16 +147,14 @@ func (s *Set) Step(ctx context.Context, rules []int32) error {
 		s.list.Run(rules)
 		return nil
 	}
-	d, table := s.diagram, s.table.Rules
-	for _, r := range rules {
-		if rule := &table[r]; !d.tryShift(rule) {
-			if d.sweep(rule); s.relaxed && d.edges > s.widening.at {
-				s.widening.apply(d, s.start)
-			}
-			if d.work > s.nextPoll {
-				if err := s.poll(ctx); err != nil {
-					return err
-				}
+	d := s.diagram
+	for rest := rules[d.shift(rules):]; len(rest) > 0; rest = rest[1+d.shift(rest[1:]):] {
+		if d.sweep(&s.table.Rules[rest[0]]); s.relaxed && d.edges > s.widening.at {
+			s.widening.apply(d, s.start)
+		}
+		if d.work > s.nextPoll {
+			if err := s.poll(ctx); err != nil {
+				return err
 			}
 		}
 	}
@@ -185,7 +183,7 @@ func (s *Set) considerList() {
 func (s *Set) tryList(most int) bool {
 	count := s.diagram.count(most)
 	if count <= most {
-		s.list.Load(count, func(columns []uint64, stride int) { s.diagram.spell(s.program, columns, stride) })
+		s.list.Load(count, s.diagram.spell)
 	}
 	return count <= most
 }

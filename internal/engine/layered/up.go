@@ -10,6 +10,7 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 )
 
@@ -29,7 +30,7 @@ func (d *diagram) sweepUp(top, end int32) {
 	for level := top - 1; level >= 0 && d.layers[level+1].Width() < len(d.renamed); level-- {
 		layer := &d.layers[level]
 		d.work += int64(len(layer.Edges))
-		d.rewrite(level, layer.First, layer.Edges, d.extents[level].offset)
+		d.rewrite(level, layer.First, layer.Edges, d.offset(level))
 	}
 }
 
@@ -82,6 +83,7 @@ nodes:
 	}
 	layer.First, layer.Edges = starts[:width+1], out[:used]
 	d.edges += int(used)
-	d.extents[level] = extent{least + offset, most + offset, offset}
+	d.program.MoveInterval(d.extents, level, d.extent(level), envelope.Interval{Least: least + offset, Most: most + offset})
+	d.lowest[level] = least
 	d.renamed, d.renaming = renaming, renamed
 }

@@ -83,7 +83,7 @@ func (d *diagram) markUsed(start mdd.Layers) {
 	d.used = d.used[:0]
 	d.pairs = append(d.pairs[:0], pair{}) // stayed is our node, and fired that of start
 	for level := range start {
-		ours, theirs, offset := &d.layers[level], &start[level], d.extents[level].offset
+		ours, theirs, offset := &d.layers[level], &start[level], d.offset(int32(level))
 		d.used = append(d.used, make([]bool, len(theirs.Edges))...)
 		used := d.used[len(d.used)-len(theirs.Edges):]
 		d.next.begin(d.widthBelow(int32(level)), len(d.pairs))

@@ -6,6 +6,32 @@ package trajectory
 // Ends is one word of the least marking and of the greatest.
 type Ends struct{ Least, Most uint64 }
 
+// Interval bounds the tokens at one level.
+type Interval struct{ Least, Most int32 }
+
+// PackIntervals packs intervals, given by level.
+func (p *Program) PackIntervals(intervals []Interval) []Ends {
+	ends := make([]Ends, p.words)
+	for level, x := range intervals {
+		p.MoveInterval(ends, int32(level), Interval{}, x)
+	}
+	return ends
+}
+
+// IntervalAt reads the interval of a level.
+func (p *Program) IntervalAt(ends []Ends, level int32) Interval {
+	f := &p.fields[level]
+	return Interval{f.Of(ends[f.Word].Least), f.Of(ends[f.Word].Most)}
+}
+
+// MoveInterval changes the interval of a level, which the caller has just read.
+func (p *Program) MoveInterval(ends []Ends, level int32, from, to Interval) {
+	f := &p.fields[level]
+	x := &ends[f.Word]
+	x.Least += uint64(to.Least-from.Least) << (f.Shift & 63)
+	x.Most += uint64(to.Most-from.Most) << (f.Shift & 63)
+}
+
 // RunIntervals applies rules up to the first that is guarded or in doubt, and
 // returns how many.
 func (p *Program) RunIntervals(ends []Ends, rules []int32) int {

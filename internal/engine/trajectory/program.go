@@ -30,7 +30,7 @@ type Field struct {
 }
 
 // Of reads the field from its word.
-func (f Field) Of(word uint64) int32 { return int32(word >> (f.Shift & 63) & f.Mask) }
+func (f *Field) Of(word uint64) int32 { return int32(word >> (f.Shift & 63) & f.Mask) }
 
 // term is what a rule asks of one word and does to it. The assembly knows its layout.
 type term struct {
