@@ -55,6 +55,7 @@ func TestMarkingsEqualThoseDrawnWithMEDDLY(t *testing.T) {
 	expectDigest(t, "contention 10 10", 1, 20, "92f2e743ba93219e")
 	expectDigest(t, "loop 10 50", 1, 3, "5209c8cf6cbc4811")
 	expectDigest(t, "loopinf 10 20", 1, 5, "bd06fc19810b7c14")
+	expectDigest(t, "loopinf 10 50", 1, 1, "f097829af01a4574") // large enough to be widened
 }
 
 func TestRingWithInfiniteServersHasItsCheckValues(t *testing.T) {

@@ -19,7 +19,7 @@ import (
 
 // quickBaseline keeps a default run to about a minute: the baseline runs where
 // the paper's machine took no more seconds than this.
-const quickBaseline = 5
+const quickBaseline = 1
 
 type benchFlags struct {
 	settings bench.Settings

@@ -2,7 +2,6 @@ package main
 
 import (
 	"context"
-	"errors"
 	"fmt"
 	"io"
 	"iter"
@@ -17,12 +16,10 @@ import (
 )
 
 type sampleFlags struct {
-	model   modelFlags
-	budget  budgetFlags
-	output  outputFlags
-	trace   traceFlag
+	analysisFlags
 	samples int
 	seed    uint64
+	start   time.Time
 }
 
 func sampleCommand(c console) *cobra.Command {
@@ -33,36 +30,23 @@ func sampleCommand(c console) *cobra.Command {
 		Example: `  coalesce sample phil:500 -n 10
   coalesce sample kanban.pnml --rates rates.csv -n 1000 -o samples.csv`,
 		Args: oneModel,
-		RunE: func(command *cobra.Command, args []string) error { return f.run(command.Context(), args[0], c) },
+		RunE: func(command *cobra.Command, args []string) error {
+			if f.start = time.Now(); f.samples < 0 {
+				return usagef("-n is %d; give 0 or more samples", f.samples)
+			}
+			return f.withModel(command.Context(), args[0], c, func(ctx context.Context, net *petri.Net) error { return f.run(ctx, args[0], net, c) })
+		},
 	}
 	flags := command.Flags()
-	flags.SortFlags = false
 	flags.IntVarP(&f.samples, "samples", "n", 1, "draw `N` samples")
 	flags.Uint64Var(&f.seed, "seed", 1, "the seed `S` of the samples")
-	f.model.register(flags)
 	flags.BoolVar(&f.budget.options.Verify, "verify", false, "draw everything again with an independent engine, and fail on any difference")
 	flags.IntVar(&f.budget.options.Survivors, "survivors", 0, "stop coupling at `K` markings, and print them as candidates, not samples")
-	f.trace.register(flags)
-	f.budget.registerCoupling(flags)
-	f.budget.register(flags)
-	f.output.register(flags)
+	f.registerCoupling(flags)
 	return command
 }
 
-func (f *sampleFlags) run(ctx context.Context, model string, c console) error {
-	if f.samples < 0 {
-		return usagef("-n is %d; give 0 or more samples", f.samples)
-	}
-	if err := errors.Join(f.output.check(model, f.model.ratesFile), f.trace.check(f.output.path, model, f.model.ratesFile)); err != nil {
-		return err
-	}
-	ctx, cancel := f.budget.within(ctx)
-	defer cancel()
-	start := time.Now()
-	net, err := f.model.load(ctx, model, c)
-	if err != nil {
-		return err
-	}
+func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c console) error {
 	sampler, err := coalesce.NewSampler(ctx, net, f.budget.options)
 	if err != nil {
 		return err
@@ -81,7 +65,7 @@ func (f *sampleFlags) run(ctx context.Context, model string, c console) error {
 	if run.Verifier != "" {
 		c.notice(fmt.Sprintf("each result of %s is written only once %s, which may be far slower, has drawn the same", run.Engine, run.Verifier))
 	}
-	setup := time.Since(start)
+	setup := time.Since(f.start)
 	err = f.output.write(c, func(w io.Writer, format output.Format) error {
 		samples, err := output.NewSampleWriter(w, format, run)
 		if err != nil {

@@ -69,7 +69,10 @@ func actAsPeer(in io.Reader, honest bool) {
 		panic(err)
 	}
 	var digest update.Digest
-	for marking := range sampler.Samples(context.Background(), seed, samples) {
+	for marking, err := range sampler.Samples(context.Background(), seed, samples) {
+		if err != nil {
+			panic(err)
+		}
 		digest.Add(marking)
 	}
 	fmt.Printf(`{"sampling_seconds": 2, "digest": "%s"}`, digest)

@@ -81,7 +81,7 @@ func Run(ctx context.Context, row Row, settings Settings) (Result, error) {
 	var p *plan.Plan
 	var err error
 	if r.SetupSeconds, err = timed(func() (err error) {
-		planner, p, err = row.prepare(ctx, 0, settings)
+		planner, p, err = row.prepare(ctx, settings)
 		return err
 	}); err != nil {
 		return r, err
@@ -105,7 +105,7 @@ func Run(ctx context.Context, row Row, settings Settings) (Result, error) {
 		return r, err
 	}
 	if row.Paper != nil && settings.Draws > 0 {
-		r.Iterations, err = row.iterations(ctx, settings)
+		r.Iterations, err = row.iterations(ctx, planner, settings)
 	}
 	return r, err
 }
@@ -125,8 +125,8 @@ func timed(run func() error) (seconds float64, err error) {
 	return times[len(times)/2], err
 }
 
-func (r *Row) prepare(ctx context.Context, draw uint64, settings Settings) (*plan.Planner, *plan.Plan, error) {
-	net, err := r.load(draw)
+func (r *Row) prepare(ctx context.Context, settings Settings) (*plan.Planner, *plan.Plan, error) {
+	net, err := r.load(0)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -231,9 +231,13 @@ func (r *Row) byMatrixDiagrams(ctx context.Context, planner *plan.Planner) (*Tim
 
 // iterations is the paper's measure. Draw d has the rates of seed d+1, and the
 // events of seed d+1 too. It is not timed, so it uses all cores.
-func (r *Row) iterations(ctx context.Context, settings Settings) (float64, error) {
+func (r *Row) iterations(ctx context.Context, planner *plan.Planner, settings Settings) (float64, error) {
 	one := func(ctx context.Context, draw int) (horizon uint64, err error) {
-		_, p, err := r.prepare(ctx, uint64(draw), settings)
+		net, err := r.load(uint64(draw))
+		if err != nil {
+			return 0, err
+		}
+		p, err := planner.Rerated(net, settings.Budget()).Engine(ctx, plan.MDD)
 		if err != nil {
 			return 0, err
 		}

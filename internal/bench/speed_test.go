@@ -26,7 +26,7 @@ func BenchmarkRows(b *testing.B) {
 			name = filepath.Base(name)
 		}
 		b.Run(name, func(b *testing.B) {
-			_, p, err := row.prepare(b.Context(), 0, Settings{Budget: func() plan.Budget { return plan.Budget{} }})
+			_, p, err := row.prepare(b.Context(), Settings{Budget: func() plan.Budget { return plan.Budget{} }})
 			testnet.Must(b, err)
 			for b.Loop() {
 				_, err := row.draw(b.Context(), p)

@@ -31,6 +31,9 @@ type strip struct {
 	digits int
 }
 
+// widestRow lets a row run a little beyond the line, since columns read so much better.
+const widestRow = lineWidth + 20
+
 func digits(n int) int { return len(strconv.Itoa(n)) }
 
 func newMarkingTable(run Run, heading string, labelWidth int) *markingTable {
@@ -41,7 +44,7 @@ func newMarkingTable(run Run, heading string, labelWidth int) *markingTable {
 		t.widths = append(t.widths, max(width(t.names[p]), digits(run.Bounds[p])))
 		total += 2 + t.widths[p+1]
 	}
-	if total > lineWidth {
+	if total > widestRow {
 		t.widths = nil
 		t.layOutBlock()
 	}

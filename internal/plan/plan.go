@@ -64,6 +64,14 @@ func (p *Planner) Analysis(ctx context.Context) (*saturation.Analysis, error) {
 	return p.analysis, err
 }
 
+// Rerated returns a planner for a net that differs from p's only in its positive
+// rates. It shares the analysis, which must have been made.
+func (p *Planner) Rerated(net *petri.Net, budget Budget) *Planner {
+	analysis := *p.analysis
+	analysis.System = event.New(net, analysis.System.Place)
+	return &Planner{Net: net, Budget: budget, flows: p.flows, analysis: &analysis}
+}
+
 // rules lists the rules, or fails with a *NoSteadyState.
 func (p *Planner) rules(ctx context.Context) (*update.Table, error) {
 	a, err := p.Analysis(ctx)

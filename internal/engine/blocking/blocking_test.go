@@ -12,12 +12,12 @@ import (
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
-func prepare(t *testing.T, net *petri.Net) (*Engine, error) {
+func refusal(t *testing.T, net *petri.Net) error {
 	g, err := NewGraph(net)
-	if err != nil {
-		return nil, err
+	if err == nil {
+		_, err = New(t.Context(), g, nil)
 	}
-	return New(t.Context(), g, nil)
+	return err
 }
 
 // stuck fires everything but one transition until nothing else can fire.
@@ -89,7 +89,7 @@ func TestTheShortcutIsWrongOutsideItsScope(t *testing.T) {
 		if want := []string{"[0 1 1]", "[0 1 1]", "[0 1 1]", c.straggler}; !slices.Equal(got, want) {
 			t.Errorf("%s: the markings end in %v, want %v", c.name, got, want)
 		}
-		if _, err := prepare(t, net); !errors.As(err, new(*engine.Refusal)) || !strings.Contains(err.Error(), c.refusal) {
+		if err := refusal(t, net); !errors.As(err, new(*engine.Refusal)) || !strings.Contains(err.Error(), c.refusal) {
 			t.Errorf("%s: got %v", c.name, err)
 		}
 	}
@@ -107,7 +107,7 @@ func TestOtherNetsAreRefusedWithTheReason(t *testing.T) {
 		ring + "place c\ntransition t: a -> b + c rate 1\ntransition v: c -> 0": "not bounded",
 		ring + "place c\ntransition v: 0 -> c\ntransition t: a + c -> b rate 1": "not bounded",
 	} {
-		if _, err := prepare(t, testnet.Parse(t, model)); err == nil || !strings.Contains(err.Error(), want) {
+		if err := refusal(t, testnet.Parse(t, model)); err == nil || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", model, err, want)
 		}
 	}

@@ -4,8 +4,8 @@
 // collector, and once the arrays have grown, no allocation.
 //
 // A pass may open with an envelope, which is cheaper while the diagram would be
-// wide, and may widen a diagram that swells. When so few markings are left that stepping each of them is cheaper, it
-// changes over to a list.
+// wide, and may widen a diagram that swells. When so few markings are left that
+// stepping each of them is cheaper, it changes over to a list.
 package layered
 
 import (
@@ -87,7 +87,8 @@ func (e *Engine) NewSet() engine.Set {
 // Open is NewSet for those who need the set's size.
 func (e *Engine) Open() *Set {
 	return &Set{
-		Engine: e, opening: opening{envelope: e.shape.New(), enough: int64(len(e.start)) / handOver}, diagram: newDiagram(e.program, len(e.start)), list: trajectory.NewLanes(e.program),
+		Engine: e, opening: opening{envelope: e.shape.New(), enough: int64(len(e.start)) / handOver},
+		diagram: newDiagram(e.program, len(e.start)), list: trajectory.NewLanes(e.program),
 		longestList: shortList, account: e.memory.Open("coupling"),
 	}
 }
@@ -212,10 +213,8 @@ func (s *Set) Markings(most int) [][]int32 {
 		s.endOpening()
 		s.opening.failures = failures // it was cut short, so it has not failed
 	}
-	if s.list.Len() == 0 {
-		if !s.tryList(most) {
-			return nil
-		}
+	if s.list.Len() == 0 && !s.tryList(most) {
+		return nil
 	}
 	return s.list.Markings(most)
 }
