@@ -86,7 +86,7 @@ type drawer struct {
 func (c *Coupler) newDrawer(f freedom) *drawer {
 	d := &drawer{Coupler: c, Stepper: NewStepper(c.Table, c.Engine.NewSet()), horizons: doubling{}}
 	if d.metered, _ = d.set.(engine.Metered); d.metered != nil && f >= anyHorizon {
-		d.horizons = newLearning(c.Table)
+		d.horizons = newLearning(c.Table, d.metered.LeastWork())
 	}
 	if f == relaxed {
 		d.relaxable, _ = d.set.(engine.Relaxable)

@@ -22,7 +22,7 @@ func couplerFor(t *testing.T, net *petri.Net) *Coupler {
 	testnet.Must(t, err)
 	table, err := update.New(t.Context(), a.System, a.Recurrent, mdd.Config{})
 	testnet.Must(t, err)
-	return &Coupler{Table: table, Engine: layered.New(table, a.Recurrent, structure.PSemiflows(t.Context(), net), nil), MaxSteps: DefaultMaxSteps}
+	return &Coupler{Table: table, Engine: layered.New(table, a.Recurrent, structure.PSemiflows(t.Context(), net), mdd.Config{}), MaxSteps: DefaultMaxSteps}
 }
 
 // forward is the classic mistake: it runs on until the trajectories meet, and

@@ -33,15 +33,21 @@ type learning struct {
 }
 
 // newLearning guesses as for a net of loosely tied parts, which couples once its
-// slowest rule has come up some tens of times.
-func newLearning(table *update.Table) *learning {
+// slowest rule has come up a dozen times. If a pass is known to be dear, it guesses
+// further.
+func newLearning(table *update.Table, leastWork int64) *learning {
 	const turns, mostPerRule, least = 12, 256, 1024
 	slowest := table.Lambda
 	for i := range table.Rules {
 		slowest = min(slowest, table.Rules[i].Width)
 	}
-	return &learning{guess: uint64(min(turns*table.Lambda/slowest, mostPerRule*float64(len(table.Rules)))) + least}
+	guess := uint64(min(turns*table.Lambda/slowest, mostPerRule*float64(len(table.Rules)))) + least
+	return &learning{guess: max(guess, uint64(leastWork)/8)}
 }
+
+// cheapShare makes any horizon worth trying whose bare steps cost at most that part
+// of a pass.
+const cheapShare = 24
 
 // first returns the horizon to try first: some deviations above the mean coupling
 // time. If those times have an exponential tail, the best number of deviations
@@ -54,7 +60,8 @@ func (h *learning) first() uint64 {
 	mean := h.steps / h.samples
 	prior := mean * mean / 9 // counts as one sample's squared deviation
 	deviation := math.Sqrt((max(h.squares-h.steps*mean, 0) + prior) / h.samples)
-	return uint64(min(mean+deviation*(1+0.7*math.Log1p(h.work/h.steps)), farthest))
+	horizon := mean + deviation*(1+0.7*math.Log1p(h.work/h.steps))
+	return uint64(min(max(horizon, h.work/h.samples/cheapShare), farthest))
 }
 
 // after returns the horizon to try when a pass has failed. It is far enough for

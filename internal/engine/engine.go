@@ -37,6 +37,8 @@ type Metered interface {
 	// Work returns the effort so far beyond that of stepping one marking, in units
 	// of such a step.
 	Work() int64
+	// LeastWork is a low estimate of the Work of one pass.
+	LeastWork() int64
 }
 
 // Relaxable is a Set that can be faster if it may hold more markings than are

@@ -144,6 +144,24 @@ func TestEveryEngineDrawsByTheDefinition(t *testing.T) {
 	}
 }
 
+func TestWideningDoesNotChangeSamples(t *testing.T) {
+	for _, spec := range []string{"slot:4", "rphil:5", "loop:6,12"} {
+		net := testnet.BuiltIn(t, spec)
+		for i := range net.Transitions {
+			net.Transitions[i].Servers = petri.Infinite
+		}
+		planner := Planner{Net: net}
+		exact, err := planner.Engine(t.Context(), MDD)
+		testnet.Must(t, err)
+		planner.Budget.Forest.Stress = true
+		widened, err := planner.Engine(t.Context(), MDD)
+		testnet.Must(t, err)
+		if got, want := collect(t, widened.Samples(t.Context(), 1, 30, 2)), collect(t, exact.Unrelaxed(t.Context(), 1, 30, 2)); fmt.Sprint(got) != fmt.Sprint(want) {
+			t.Errorf("%s: got %v, want %v", spec, got, want)
+		}
+	}
+}
+
 func TestEnginesAgreeBeyondListing(t *testing.T) {
 	for spec, engines := range map[string][]string{
 		"phil:20": {MxD, BDD}, "contention:6,5": {MxD, BDD}, "slot:3": {MxD, Explicit}, "loop:20,12": {MxD, Blocking},

@@ -97,7 +97,7 @@ func (p *Planner) wholeSet(ctx context.Context, name string, maxBDDNodes int64) 
 	var found *engine.Findings
 	switch name {
 	case MDD:
-		e = layered.New(table, a.Recurrent, p.flows, memory)
+		e = layered.New(table, a.Recurrent, p.flows, p.Budget.Forest)
 	case MxD:
 		e = &matrix.Engine{Table: table, Start: a.Recurrent, Config: p.Budget.Forest}
 	case BDD:

@@ -106,6 +106,8 @@ func (s *set) Close()        { s.account.Close() }
 func (s *set) Coupled() bool { return s.lanes.Len() == 1 }
 func (s *set) Work() int64   { return s.lanes.Work() }
 
+func (s *set) LeastWork() int64 { return int64(len(s.start)) * int64(len(s.Table.Rules)) }
+
 func (s *set) Reset(context.Context) error {
 	if err := s.account.Hold(s.program.LaneBytes(len(s.start))); err != nil {
 		return err

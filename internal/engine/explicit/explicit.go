@@ -86,6 +86,8 @@ func (s *set) Close()        {}
 func (s *set) Coupled() bool { return len(s.markings) == 1 }
 func (s *set) Work() int64   { return s.work }
 
+func (s *set) LeastWork() int64 { return int64(len(s.next)) }
+
 func (s *set) Reset(context.Context) error {
 	s.markings = s.markings[:len(s.class)]
 	for i := range s.markings {

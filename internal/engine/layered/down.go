@@ -51,7 +51,7 @@ func (s *scratch) emptyBuckets(keys int) ([]int32, uint) {
 		s.fewBuckets = [1 << smallBits]int32{}
 		return s.fewBuckets[:], 32 - smallBits
 	}
-	size := bits.Len(uint(keys)) + 1
+	size := bits.Len(uint(keys)) + 2
 	s.buckets = slices.Grow(s.buckets[:0], 1<<size)[:1<<size]
 	clear(s.buckets)
 	return s.buckets, uint(32 - size)
@@ -85,7 +85,8 @@ func (d *diagram) sweep(rule *update.Rule) {
 	d.sweepUp(top, level)
 }
 
-// split drafts the levels from top up to end: those that the terms can change.
+// split drafts the levels from top up to end: those that the terms can change. If
+// it turns out that no marking changes, there are none.
 func (d *diagram) split(terms []event.Term) (top, end int32) {
 	first, last, lastOpen, moves := none, none, int32(none), false
 	for i, t := range terms {
@@ -114,7 +115,10 @@ func (d *diagram) split(terms []event.Term) (top, end int32) {
 		if terms[0].Level == end {
 			term, terms = terms[0], terms[1:]
 		}
-		d.expand(term, end == lastOpen, len(terms) == 0)
+		if !d.expand(term, end == lastOpen, len(terms) == 0) {
+			d.work += int64(len(d.draft.Edges)+levelWork*len(d.draftStarts)) / 2
+			return 0, 0
+		}
 	}
 	return top, end
 }
@@ -142,7 +146,8 @@ func (d *diagram) endLevel(first []int32, edges []mdd.Edge) {
 
 // expand drafts the pairs of a level within the rule. With settles, the term is the
 // last condition that can fail. With last, nothing below tells fired from stayed.
-func (d *diagram) expand(term event.Term, settles, last bool) {
+// It reports whether any marking can still fire.
+func (d *diagram) expand(term event.Term, settles, last bool) (fires bool) {
 	layer, offset := d.beginLevel(term.Level)
 	low, high := term.Min-offset, term.Max-offset
 	next, first, out := &d.next, d.draft.First, d.draft.Edges
@@ -153,6 +158,7 @@ func (d *diagram) expand(term event.Term, settles, last bool) {
 		}
 		if p.fired != none {
 			fired = admitted(layer.Node(mdd.Node(p.fired)), low, high)
+			fires = fires || len(fired) > 0
 		}
 		pending := p.stayed&1 != 0
 		if pending && settles && len(stayed) > 0 && stayed[len(stayed)-1].Value <= high {
@@ -191,6 +197,7 @@ func (d *diagram) expand(term event.Term, settles, last bool) {
 		first = append(first, int32(len(out)))
 	}
 	d.endLevel(first, out)
+	return fires
 }
 
 // firstFrom returns the index of the first edge with at least that value.

@@ -26,7 +26,7 @@ func engineFor(t testing.TB, net *petri.Net, order []int) *Engine {
 	}
 	table, err := update.New(t.Context(), a.System, a.Recurrent, mdd.Config{})
 	testnet.Must(t, err)
-	return New(table, a.Recurrent, structure.PSemiflows(t.Context(), net), nil)
+	return New(table, a.Recurrent, structure.PSemiflows(t.Context(), net), mdd.Config{})
 }
 
 func listed(d *diagram) (markings [][]int32) {

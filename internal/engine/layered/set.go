@@ -25,7 +25,7 @@ import (
 type Engine struct {
 	table   *update.Table
 	program *trajectory.Program
-	memory  *limit.Memory
+	config  mdd.Config
 
 	start      mdd.Layers
 	startEdges int
@@ -36,9 +36,9 @@ type Engine struct {
 }
 
 // New returns the engine whose sets start from the given markings. The flows are
-// P-semiflows of the net.
-func New(table *update.Table, start mdd.Layers, flows []structure.Vector, memory *limit.Memory) *Engine {
-	e := &Engine{table: table, program: trajectory.Compile(table, start.Bounds()), memory: memory, start: start, hull: hull(start)}
+// P-semiflows of the net. Under stress, sets widen diagrams of any size.
+func New(table *update.Table, start mdd.Layers, flows []structure.Vector, config mdd.Config) *Engine {
+	e := &Engine{table: table, program: trajectory.Compile(table, start.Bounds()), config: config, start: start, hull: hull(start)}
 	_, e.startEdges = start.Size()
 	e.shape, e.allowance = envelope.NewShape(table, e.program, e.hull, flows), sweepAll(table, start, e.hull)
 	return e
@@ -86,11 +86,15 @@ func (e *Engine) NewSet() engine.Set {
 
 // Open is NewSet for those who need the set's size.
 func (e *Engine) Open() *Set {
-	return &Set{
+	s := &Set{
 		Engine: e, opening: opening{envelope: e.shape.New(), enough: int64(len(e.start)) / handOver},
 		diagram: newDiagram(e.program, len(e.start)), list: trajectory.NewLanes(e.program),
-		longestList: shortList, account: e.memory.Open("coupling"),
+		longestList: shortList, account: e.config.Memory.Open("coupling"), widening: widening{from: leastWidened},
 	}
+	if e.config.Stress {
+		s.widening.from = 0
+	}
+	return s
 }
 
 // Close returns the set's memory to the budget.
@@ -144,10 +148,22 @@ func (s *Set) Step(ctx context.Context, rules []int32) error {
 		}
 		return nil
 	}
+	// The diagram looks at its costs more often than batches come.
+	const stepsPerLook = 32
+	for len(rules) > 0 && s.list.Len() == 0 {
+		n := min(len(rules), stepsPerLook)
+		if err := s.stepDiagram(ctx, rules[:n]); err != nil {
+			return err
+		}
+		rules = rules[n:]
+	}
 	if s.list.Len() > 0 {
 		s.list.Run(rules)
-		return nil
 	}
+	return nil
+}
+
+func (s *Set) stepDiagram(ctx context.Context, rules []int32) error {
 	d := s.diagram
 	for rest := rules[d.shift(rules):]; len(rest) > 0; rest = rest[1+d.shift(rest[1:]):] {
 		if d.sweep(&s.table.Rules[rest[0]]); s.relaxed && d.edges > s.widening.at {
@@ -247,3 +263,6 @@ func (s *Set) Nodes() int {
 func (s *Set) Work() int64 {
 	return edgeSteps*s.diagram.work + s.list.Work() + doubtCost*s.opening.envelope.Doubts()
 }
+
+// LeastWork is a low estimate of the Work of one pass.
+func (s *Set) LeastWork() int64 { return edgeSteps * s.allowance }

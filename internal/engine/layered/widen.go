@@ -7,7 +7,7 @@ package layered
 //
 // On some nets this forgets as much as the steps have gained. So a widening that
 // shows no progress doubles the growth that the next one waits for, and in the end
-// the set is left alone.
+// the set is left alone. One that does halves it again.
 //
 // Invariant: the set is a superset of the true one, and a subset of the start.
 
@@ -22,6 +22,7 @@ import (
 type widening struct {
 	at     int     // edges
 	growth float64 // of the edges, from one widening to the next
+	from   int     // the fewest edges at which to widen
 	least  float64 // the logarithm of the fewest markings that a widening has left
 }
 
@@ -41,14 +42,14 @@ func (w *widening) begin(d *diagram) {
 }
 
 func (w *widening) wait(d *diagram) {
-	w.at = int(min(max(w.growth*float64(d.edges), leastWidened), math.MaxInt32))
+	w.at = int(min(max(w.growth*float64(d.edges), float64(w.from)), math.MaxInt32))
 }
 
 func (w *widening) apply(d *diagram, start mdd.Layers) {
 	d.markUsed(start)
 	d.loadUsed(start)
 	if size := d.logCount(); size < w.least-progress {
-		w.least = size
+		w.least, w.growth = size, max(w.growth/2, firstGrowth)
 	} else {
 		w.growth *= 2
 	}
