@@ -5,9 +5,9 @@ package layered
 // tied beyond what the start's diagram says: it keeps the edges of that diagram
 // that its own markings use, and takes every path along them.
 //
-// On some nets this forgets as much as the steps have gained. So a widening that
-// shows no progress doubles the growth that the next one waits for, and in the end
-// the set is left alone. One that does halves it again.
+// On some nets this forgets as much as the steps have gained. So each time that
+// widening stalls, the growth that the next one waits for doubles, and in the end
+// the set is left alone. Progress halves it again.
 //
 // Invariant: the set is a superset of the true one, and a subset of the start.
 
@@ -24,6 +24,8 @@ type widening struct {
 	growth float64 // of the edges, from one widening to the next
 	from   int     // the fewest edges at which to widen
 	least  float64 // the logarithm of the fewest markings that a widening has left
+
+	began, changed int64 // the diagram's work at the start, and at the last verdict on progress
 }
 
 const (
@@ -34,10 +36,18 @@ const (
 
 	// progress is the least fall in the logarithm of the markings that counts.
 	progress = 0.02
+
+	// The count wanders, so widening has stalled only once it has made no progress
+	// for that part of the work before.
+	patience = 4
 )
 
 func (w *widening) begin(d *diagram) {
+	if w.growth > 2*firstGrowth {
+		w.from = min(2*w.from, math.MaxInt32) // the last pass got by without, so let this one try
+	}
 	w.growth, w.least = firstGrowth, math.Inf(1)
+	w.began, w.changed = d.work, d.work
 	w.wait(d)
 }
 
@@ -49,9 +59,9 @@ func (w *widening) apply(d *diagram, start mdd.Layers) {
 	d.markUsed(start)
 	d.loadUsed(start)
 	if size := d.logCount(); size < w.least-progress {
-		w.least, w.growth = size, max(w.growth/2, firstGrowth)
-	} else {
-		w.growth *= 2
+		w.least, w.growth, w.changed = size, max(w.growth/2, firstGrowth), d.work
+	} else if d.work-w.changed > (w.changed-w.began)/patience {
+		w.growth, w.changed = 2*w.growth, d.work
 	}
 	w.wait(d)
 }
