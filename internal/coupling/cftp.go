@@ -86,7 +86,7 @@ type drawer struct {
 func (c *Coupler) newDrawer(f freedom) *drawer {
 	d := &drawer{Coupler: c, Stepper: NewStepper(c.Table, c.Engine.NewSet()), horizons: doubling{}}
 	if d.metered, _ = d.set.(engine.Metered); d.metered != nil && f >= anyHorizon {
-		d.horizons = newLearning(c.Table, d.metered.LeastWork())
+		d.horizons = newLearning(c.Table)
 	}
 	if f == relaxed {
 		d.relaxable, _ = d.set.(engine.Relaxable)
@@ -102,6 +102,10 @@ func (d *drawer) draw(ctx context.Context, stream update.Stream, most int) (Outc
 		run, err := d.pass(ctx, stream, horizon)
 		if err != nil {
 			return Outcome{}, err
+		}
+		if run.tooNear > 0 {
+			horizon = run.tooNear
+			continue
 		}
 		if left := d.set.Markings(most); left != nil {
 			d.horizons.learn(run)
@@ -131,6 +135,8 @@ func Declared(table *update.Table, byLevel [][]int32) [][]int {
 type effort struct {
 	steps uint64
 	work  int64
+
+	tooNear uint64 // if not 0, the pass was given up for one from this horizon
 }
 
 // pass runs the trajectories from a horizon to time 0.
@@ -141,6 +147,11 @@ func (d *drawer) pass(ctx context.Context, stream update.Stream, horizon uint64)
 	err = d.set.Reset(ctx)
 	left := horizon
 	for ; left > 0 && err == nil && (d.metered == nil || !d.metered.Coupled()); left -= min(left, batchSteps) {
+		if d.metered != nil {
+			if better := min(d.horizons.worthwhile(d.metered.LeastWork()), d.MaxSteps); better/2 > horizon {
+				return effort{tooNear: better}, nil
+			}
+		}
 		err = d.Advance(ctx, stream, left, min(left, batchSteps))
 	}
 	if err == nil {

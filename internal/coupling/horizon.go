@@ -9,6 +9,8 @@ import (
 // horizons chooses where passes start.
 type horizons interface {
 	first() uint64
+	// worthwhile returns the nearest horizon that deserves a pass of so much work.
+	worthwhile(work int64) uint64
 	after(horizon uint64, failed effort) uint64
 	learn(succeeded effort)
 }
@@ -19,6 +21,7 @@ const farthest = 1 << 62
 type doubling struct{}
 
 func (doubling) first() uint64                         { return 1 }
+func (doubling) worthwhile(int64) uint64               { return 1 }
 func (doubling) after(horizon uint64, _ effort) uint64 { return 2 * min(horizon, farthest) }
 func (doubling) learn(effort)                          {}
 
@@ -33,16 +36,24 @@ type learning struct {
 }
 
 // newLearning guesses as for a net of loosely tied parts, which couples once its
-// slowest rule has come up a dozen times. If a pass is known to be dear, it guesses
-// further.
-func newLearning(table *update.Table, leastWork int64) *learning {
+// slowest rule has come up a dozen times.
+func newLearning(table *update.Table) *learning {
 	const turns, mostPerRule, least = 12, 256, 1024
 	slowest := table.Lambda
 	for i := range table.Rules {
 		slowest = min(slowest, table.Rules[i].Width)
 	}
 	guess := uint64(min(turns*table.Lambda/slowest, mostPerRule*float64(len(table.Rules)))) + least
-	return &learning{guess: max(guess, uint64(leastWork)/8)}
+	return &learning{guess: guess}
+}
+
+// worthwhile keeps a dear pass from starting on a mere guess, when going much
+// further back would cost little beside it.
+func (h *learning) worthwhile(work int64) uint64 {
+	if h.samples > 0 {
+		return 1
+	}
+	return uint64(work) / 8
 }
 
 // cheapShare makes any horizon worth trying whose bare steps cost at most that part

@@ -37,7 +37,8 @@ type Metered interface {
 	// Work returns the effort so far beyond that of stepping one marking, in units
 	// of such a step.
 	Work() int64
-	// LeastWork is a low estimate of the Work of one pass.
+	// LeastWork is a low estimate of the Work of the present pass, as far as that is
+	// known yet.
 	LeastWork() int64
 }
 

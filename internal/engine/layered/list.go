@@ -7,6 +7,7 @@ package layered
 // own level and those below.
 
 import (
+	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 )
 
@@ -56,31 +57,37 @@ type speller struct {
 	stride  int
 }
 
-// visit fills the lanes from lane on with a node's suffixes, and returns how many.
-func (s *speller) visit(level int32, n mdd.Node, lane int) int {
-	if int(level) == len(s.layers) {
-		return 1
-	}
-	t, f := &s.tallies[s.tallyStarts[level]+int32(n)], s.program.Field(level)
-	count, at := int(t.suffixes), int(f.Word)*s.stride
-	if t.lane != none {
-		// The first word may have fields of higher levels by now.
-		to := s.columns[at+lane:][:count]
-		for i, word := range s.columns[at+int(t.lane):][:count] {
-			to[i] = word >> (f.Shift & 63) << (f.Shift & 63)
+// visit fills the lanes from lane on with a node's suffixes. It recurs only where
+// paths part, so a long thin diagram needs no deep stack.
+func (s *speller) visit(level int32, n mdd.Node, lane int) {
+	for ; int(level) < len(s.layers); level++ {
+		t, f := &s.tallies[s.tallyStarts[level]+int32(n)], s.program.Field(level)
+		if t.lane != none {
+			s.repeat(f, int(t.lane), lane, int(t.suffixes))
+			return
 		}
-		for at += s.stride; at < len(s.columns); at += s.stride {
-			copy(s.columns[at+lane:][:count], s.columns[at+int(t.lane):])
+		t.lane = int32(lane)
+		edges, column, offset := s.layers[level].Node(n), s.columns[int(f.Word)*s.stride:], s.offset(level)
+		for i, e := range edges {
+			suffixes, field := int(s.tallies[s.tallyStarts[level+1]+int32(e.Child)].suffixes), uint64(e.Value+offset)<<f.Shift
+			for j := range suffixes {
+				column[lane+j] |= field
+			}
+			if n = e.Child; i+1 < len(edges) {
+				s.visit(level+1, n, lane)
+				lane += suffixes
+			}
 		}
-		return count
 	}
-	t.lane = int32(lane)
-	for _, e := range s.layers[level].Node(n) {
-		suffixes, field := s.visit(level+1, e.Child, lane), uint64(e.Value+s.offset(level))<<f.Shift
-		for i := at + lane; i < at+lane+suffixes; i++ {
-			s.columns[i] |= field
-		}
-		lane += suffixes
+}
+
+// repeat copies some lanes, from a field on.
+func (s *speller) repeat(f trajectory.Field, from, to, count int) {
+	at := int(f.Word) * s.stride
+	for i, word := range s.columns[at+from:][:count] {
+		s.columns[at+to+i] |= word >> (f.Shift & 63) << (f.Shift & 63) // without the fields of higher levels
 	}
-	return count
+	for at += s.stride; at < len(s.columns); at += s.stride {
+		copy(s.columns[at+to:][:count], s.columns[at+from:])
+	}
 }

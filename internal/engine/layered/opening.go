@@ -24,17 +24,18 @@ const (
 
 	// An envelope is slow to lose its last few doubts, and by then the diagram is
 	// narrow. So that takes over at a slack of one token in so many levels.
-	handOver = 6
+	handOver = 5
 
-	// After that many openings in a row that did not halve the diagram, a set stops
-	// trying them.
-	hopeless = 2
+	// After that many openings in a row that did not halve the diagram, a set tries
+	// them ever more seldom.
+	hopeless = 3
 )
 
 type opening struct {
 	envelope *envelope.Envelope
 	active   bool
 	failures int
+	skipped  int   // passes since the last opening
 	enough   int64 // the slack at which to hand over
 
 	steps, doubtsBefore int64
@@ -59,7 +60,14 @@ func sweepAll(table *update.Table, start mdd.Layers, intervals []envelope.Interv
 	return sum
 }
 
+// due reports whether the next pass should have an opening.
+func (o *opening) due() bool {
+	o.skipped++
+	return o.failures < hopeless || o.skipped > 4<<min(o.failures-hopeless, 16)
+}
+
 func (o *opening) begin() {
+	o.skipped = 0
 	o.envelope.Reset()
 	o.active, o.steps, o.doubtsBefore = true, 0, o.envelope.Doubts()
 	o.gainSlack, o.gainStep = o.envelope.Slack(), 0

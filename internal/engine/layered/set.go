@@ -106,7 +106,7 @@ func (s *Set) Relax(relaxed bool) { s.relaxed = relaxed }
 // Reset goes back to all the start markings.
 func (s *Set) Reset(ctx context.Context) error {
 	s.list.Clear()
-	if s.opening.active = false; s.relaxed && s.opening.failures < hopeless {
+	if s.opening.active = false; s.relaxed && s.opening.due() {
 		s.opening.begin()
 		return nil
 	}
@@ -225,9 +225,7 @@ func (s *Set) Coupled() bool { return s.list.Len() == 1 }
 // They are good until the set next changes.
 func (s *Set) Markings(most int) [][]int32 {
 	if s.opening.active {
-		failures := s.opening.failures
-		s.endOpening()
-		s.opening.failures = failures // it was cut short, so it has not failed
+		return nil // its intervals are wide
 	}
 	if s.list.Len() == 0 && !s.tryList(most) {
 		return nil
@@ -264,5 +262,11 @@ func (s *Set) Work() int64 {
 	return edgeSteps*s.diagram.work + s.list.Work() + doubtCost*s.opening.envelope.Doubts()
 }
 
-// LeastWork is a low estimate of the Work of one pass.
-func (s *Set) LeastWork() int64 { return edgeSteps * s.allowance }
+// LeastWork is a low estimate of the Work of the present pass. It is 0 while an
+// envelope may still do all of it.
+func (s *Set) LeastWork() int64 {
+	if s.opening.active || s.list.Len() > 0 {
+		return 0
+	}
+	return edgeSteps * int64(float64(s.allowance)*min(float64(s.diagram.edges)/float64(s.startEdges), 1))
+}
