@@ -34,6 +34,18 @@ type LoadOptions struct {
 	// IDs names PNML nodes by id, even when their labels are present and unique.
 	IDs bool
 
+	// Exponential says whether the parameter of an exponential time is its "mean" or
+	// its "rate", in a file that leaves this open.
+	Exponential string
+
+	// AnyTiming lets reading go on, with stand-ins, where only the sizes of rates are
+	// in doubt. It is for [Check], whose verdict they cannot change.
+	AnyTiming bool
+
+	// Measures adds measures to the net, each written "name=formula" with the
+	// formulas of the .spn language.
+	Measures []string
+
 	// RateSeed is the seed of a built-in net's rates. Zero stands for
 	// [models.DefaultRateSeed].
 	RateSeed uint64
@@ -43,7 +55,10 @@ type LoadOptions struct {
 }
 
 func (o LoadOptions) format() format.Options {
-	return format.Options{Set: o.Set, Net: o.Net, Servers: o.Servers, Rates: o.Rates, IDs: o.IDs, Notice: o.Notice}
+	return format.Options{
+		Set: o.Set, Net: o.Net, Servers: o.Servers, Rates: o.Rates, IDs: o.IDs,
+		Exponential: o.Exponential, AnyTiming: o.AnyTiming, Measures: o.Measures, Notice: o.Notice,
+	}
 }
 
 // Load reads the file with that name, or builds a net such as "phil:500" from
@@ -77,6 +92,16 @@ func Read(name string, r io.Reader, options LoadOptions) (*petri.Net, error) {
 		return nil, invalid(err)
 	}
 	return net, nil
+}
+
+// ParseFormula reads a formula of a net's places, written as in the .spn language,
+// such as "Queue + Busy < 5". Every error is an [ErrInvalid].
+func ParseFormula(net *petri.Net, text string) (*petri.Formula, error) {
+	f, err := format.ParseFormula(net, text)
+	if err != nil {
+		return nil, invalid(err)
+	}
+	return f, nil
 }
 
 func loadBuiltIn(spec string, options LoadOptions) (*petri.Net, error) {

@@ -1,5 +1,5 @@
-// Package petri describes stochastic Petri nets: places, transitions, arcs and
-// exponential timing.
+// Package petri describes stochastic Petri nets: places, transitions, arcs, timing
+// and formulas of the marking.
 //
 // A [Net] is plain data. Build one with keyed composite literals, since the
 // structs may gain fields. Goroutines may share a net while none changes it.
@@ -19,12 +19,22 @@ type Net struct {
 	Name        string
 	Places      []Place
 	Transitions []Transition
+	Measures    []Measure
+}
+
+// Measure names a function of the marking whose steady-state mean is wanted.
+type Measure struct {
+	Name    string
+	Formula *Formula
 }
 
 // Place holds tokens.
 type Place struct {
 	Name   string
 	Tokens int // in the initial marking
+
+	// Folded names the coloured place of which this is one colour, or is empty.
+	Folded string
 }
 
 // Arc joins a transition to a place.
@@ -33,19 +43,50 @@ type Arc struct {
 	Weight int // at least 1
 }
 
-// Transition moves tokens after an exponentially distributed time. Enabled
-// transitions race.
+// Assignment sets the tokens of a place when a transition fires. Reset arcs and
+// marking-dependent arc weights are written so.
+type Assignment struct {
+	Place  int      // index into Net.Places
+	Tokens *Formula // of the marking before the firing
+}
+
+// Transition moves tokens. Unless it is Immediate or has a Delay, it fires after
+// an exponentially distributed time, and enabled transitions race.
 type Transition struct {
 	Name string
+
+	// Folded names the coloured transition of which this is one binding, or is empty.
+	Folded string
 
 	// Inputs are consumed and Outputs produced by a firing. An arc of
 	// Inhibitors disables the transition while its place holds Weight tokens
 	// or more. A place occurs at most once in each list.
 	Inputs, Outputs, Inhibitors []Arc
 
+	// Guard, if not nil, disables the transition where it is 0.
+	Guard *Formula
+
+	// Assignments replace what the arcs leave in their places. Each must give a
+	// whole number from 0 to MaxTokens wherever the transition is enabled.
+	Assignments []Assignment
+
+	// Immediate makes the transition fire at once, before any that is timed. Of
+	// the enabled ones with the highest Priority, one is chosen in proportion to
+	// its weight, which Rate or RateFormula gives.
+	Immediate bool
+	Priority  int
+
 	// Rate is the rate of one server. At enabling degree d the transition
 	// fires at Rate × min(d, Servers).
 	Rate float64
+
+	// RateFormula, if not nil, stands for Rate. It disables the transition where it
+	// is 0, and must not be negative where the arcs and the guard enable it.
+	RateFormula *Formula
+
+	// MassAction multiplies the rate by m(m-1)...(m-w+1) for each input arc of weight
+	// w from a place with m tokens. It leaves no room for more servers than one.
+	MassAction bool
 
 	// Servers is a positive count or Infinite. Zero stands for one.
 	Servers int
@@ -53,6 +94,9 @@ type Transition struct {
 	// RateByDegree, if not nil, gives the whole rate in place of Rate and
 	// Servers.
 	RateByDegree RateFunction
+
+	// Delay, if not nil, is the time that one server takes, in place of any rate.
+	Delay *Delay
 
 	// Disabled marks a transition that never fires. Files say so with a rate
 	// of 0; here that is an error, so that a forgotten Rate cannot pass.
@@ -71,52 +115,3 @@ type RateFunc func(degree int) float64
 
 // Rate returns f(degree).
 func (f RateFunc) Rate(degree int) float64 { return f(degree) }
-
-// InitialMarking returns the tokens of each place, in a new slice.
-func (n *Net) InitialMarking() []int {
-	marking := make([]int, len(n.Places))
-	for i, p := range n.Places {
-		marking[i] = p.Tokens
-	}
-	return marking
-}
-
-// Degree returns the enabling degree: how many times over the marking covers
-// the input arcs. It is 0 for an inhibited or disabled transition, and
-// otherwise Infinite for one without input arcs.
-func (t *Transition) Degree(marking []int) int {
-	if t.Disabled {
-		return 0
-	}
-	for _, a := range t.Inhibitors {
-		if marking[a.Place] >= a.Weight {
-			return 0
-		}
-	}
-	degree := Infinite
-	for _, a := range t.Inputs {
-		degree = min(degree, marking[a.Place]/a.Weight)
-	}
-	return degree
-}
-
-// RateAt returns the firing rate at an enabling degree.
-func (t *Transition) RateAt(degree int) float64 {
-	switch {
-	case degree == 0:
-		return 0
-	case t.RateByDegree != nil:
-		return t.RateByDegree.Rate(degree)
-	}
-	return t.Rate * float64(min(degree, max(t.Servers, 1)))
-}
-
-// Fire fires the transition once, in place. The marking must enable it.
-func (t *Transition) Fire(marking []int) {
-	for _, a := range t.Inputs {
-		marking[a.Place] -= a.Weight
-	}
-	for _, a := range t.Outputs {
-		marking[a.Place] += a.Weight
-	}
-}

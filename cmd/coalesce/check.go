@@ -20,6 +20,7 @@ func checkCommand(c console) *cobra.Command {
   coalesce check project.PNPRO --net Server --set N=8 --format json`,
 		Args: oneModel,
 		RunE: func(command *cobra.Command, args []string) error {
+			f.model.options.AnyTiming = true
 			return f.withModel(command.Context(), args[0], c, func(ctx context.Context, net *petri.Net) error {
 				verdict, err := coalesce.Check(ctx, net, f.budget.options)
 				if err != nil {

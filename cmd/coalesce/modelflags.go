@@ -30,7 +30,8 @@ func (m *modelFlags) register(flags *pflag.FlagSet) {
 	flags.Var((*servers)(&m.options.Servers), "servers", "servers where the model does not say (default 1)")
 	flags.Var(m.rates, "rate", "give or override a transition's rate, as `T=R` (repeatable)")
 	flags.StringVar(&m.ratesFile, "rates", "", "read rates from a CSV `FILE` of transitions and rates")
-	flags.BoolVar(&m.options.IDs, "ids", false, "name PNML nodes by id, not by label")
+	flags.BoolVar(&m.options.IDs, "ids", false, "name PNML and PIPE nodes by id, not by label")
+	flags.StringVar(&m.options.Exponential, "exponential", "", "whether stochastic PNML gives an exponential time's `mean|rate`")
 	flags.Uint64Var(&m.options.RateSeed, "rate-seed", 0, "the seed `S` of a built-in net's rates (default 1)")
 }
 

@@ -26,13 +26,13 @@ var openings = []struct {
 }
 
 // dispatch hands decoded text to the reader of its format.
-func dispatch(text string, opts Options) (*draft.Net, error) {
+func dispatch(text string, choices draft.Choices) (*draft.Net, error) {
 	start := strings.TrimSpace(text)
 	if start == "" {
 		return nil, source.Fail(0, "the file is empty", useSupported)
 	}
 	if start[0] == '<' {
-		return dispatchXML(text, opts)
+		return dispatchXML(text, choices)
 	}
 	for strings.HasPrefix(start, "#") {
 		_, start, _ = strings.Cut(start, "\n")
@@ -41,31 +41,30 @@ func dispatch(text string, opts Options) (*draft.Net, error) {
 	const examined = 1 << 16
 	for _, opening := range openings {
 		if opening.pattern.MatchString(start[:min(len(start), examined)]) {
+			if opening.format == "GreatSPN .net" {
+				return readGreatSPNNet(text, choices)
+			}
 			return nil, unsupported(0, opening.format)
 		}
 	}
-	if opts.Net != "" {
+	if choices.Net != "" {
 		return nil, source.Fail(0, "a .spn file holds one net, so there is none to choose", "drop --net")
 	}
-	return spn.Read(text, opts.Set)
+	return spn.Read(text, choices.Set)
 }
 
-func dispatchXML(text string, opts Options) (*draft.Net, error) {
+func dispatchXML(text string, choices draft.Choices) (*draft.Net, error) {
 	root, err := source.ParseXML(text)
 	if err != nil {
 		return nil, err
 	}
 	switch {
 	case root.Name == "project":
-		return pnpro.Read(root, opts.Net, opts.Set)
+		return pnpro.Read(root, choices)
 	case root.Name == "pnml" && isPIPE(root):
 		return nil, unsupported(root.Line, "PIPE")
 	case root.Name == "pnml":
-		net, err := pnml.Read(root, opts.Net, opts.IDs)
-		if err != nil {
-			return nil, err
-		}
-		return net, draft.CheckSet(opts.Set, nil)
+		return pnml.Read(root, choices)
 	case root.Name == "tpn-editor":
 		return nil, unsupported(root.Line, "ORIS")
 	case root.Name == "net" && root.Attr("netclass") != "":

@@ -38,6 +38,15 @@ type Options struct {
 	// IDs names PNML nodes by id even where their labels would do.
 	IDs bool
 
+	// Exponential is draft.Mean, draft.Rate, or empty for no choice.
+	Exponential string
+
+	// AnyTiming lets reading go on where only the sizes of rates are in doubt.
+	AnyTiming bool
+
+	// Measures are further measures, each written "name=formula".
+	Measures []string
+
 	// Notice, if not nil, hears each assumption once, after a success.
 	Notice func(string)
 }
@@ -58,7 +67,10 @@ func read(name string, r io.Reader, opts Options) (*petri.Net, error) {
 	if err != nil {
 		return nil, err
 	}
-	d, err := dispatch(text.Body, opts)
+	d, err := dispatch(text.Body, draft.Choices{Set: opts.Set, Net: opts.Net, IDs: opts.IDs, Exponential: opts.Exponential})
+	if err == nil && len(d.Doubts) > 0 && !opts.AnyTiming {
+		err = d.Doubts[0]
+	}
 	if err != nil {
 		if fault, ok := errors.AsType[*source.Error](err); ok && text.Guessed {
 			fault.Cause += " (the file is not UTF-8, and was read as Windows-1252)"
@@ -100,6 +112,9 @@ func adjust(net *petri.Net, opts Options) error {
 }
 
 func finish(d *draft.Net, opts Options) (*petri.Net, error) {
+	if err := addMeasures(d, opts.Measures); err != nil {
+		return nil, err
+	}
 	net, err := d.Finish(opts.Servers, opts.Rates)
 	if err == nil && opts.Notice != nil {
 		for _, notice := range d.Notices {

@@ -4,6 +4,8 @@ import (
 	"maps"
 	"slices"
 	"strings"
+
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // Dialect is a way to write formulas.
@@ -21,22 +23,22 @@ const (
 )
 
 type function struct {
-	op       Op
+	op       petri.Op
 	operands int
 	variadic bool // it takes more operands too
 }
 
 var functions = [...]map[string]function{
 	SPN: {
-		"min": {Min, 2, true}, "max": {Max, 2, true}, "pow": {Pow, 2, false}, "if": {If, 3, false},
-		"floor": {Floor, 1, false}, "ceil": {Ceil, 1, false}, "abs": {Abs, 1, false},
-		"sqrt": {Sqrt, 1, false}, "exp": {Exp, 1, false}, "log": {Log, 1, false},
+		"min": {petri.Min, 2, true}, "max": {petri.Max, 2, true}, "pow": {petri.Pow, 2, false}, "if": {petri.If, 3, false},
+		"floor": {petri.Floor, 1, false}, "ceil": {petri.Ceil, 1, false}, "abs": {petri.Abs, 1, false},
+		"sqrt": {petri.Sqrt, 1, false}, "exp": {petri.Exp, 1, false}, "log": {petri.Log, 1, false},
 	},
 	GreatSPN: {
-		"Min": {Min, 2, false}, "Max": {Max, 2, false}, "Pow": {Pow, 2, false}, "If": {If, 3, false},
-		"Floor": {Floor, 1, false}, "Ceil": {Ceil, 1, false}, "Abs": {Abs, 1, false},
-		"Sqrt": {Sqrt, 1, false}, "Exp": {Exp, 1, false},
-		"Mod": {Rem, 2, false}, "Fract": {Div, 2, false}, "Binomial": {Binomial, 2, false},
+		"Min": {petri.Min, 2, false}, "Max": {petri.Max, 2, false}, "Pow": {petri.Pow, 2, false}, "If": {petri.If, 3, false},
+		"Floor": {petri.Floor, 1, false}, "Ceil": {petri.Ceil, 1, false}, "Abs": {petri.Abs, 1, false},
+		"Sqrt": {petri.Sqrt, 1, false}, "Exp": {petri.Exp, 1, false},
+		"Mod": {petri.Rem, 2, false}, "Fract": {petri.Div, 2, false}, "Binomial": {petri.Binomial, 2, false},
 	},
 }
 
@@ -68,16 +70,16 @@ const (
 )
 
 type operator struct {
-	op    Op
+	op    petri.Op
 	level int
 }
 
 var operators = map[string]operator{
-	"||": {Or, levelOr}, "&&": {And, levelAnd},
-	"<": {Less, levelCompare}, "<=": {LessEq, levelCompare}, "==": {Equal, levelCompare},
-	">": {Greater, levelCompare}, ">=": {GreaterEq, levelCompare}, "!=": {NotEqual, levelCompare},
-	"+": {Add, levelSum}, "-": {Sub, levelSum},
-	"*": {Mul, levelProduct}, "/": {Div, levelProduct}, "%": {Mod, levelProduct},
+	"||": {petri.Or, levelOr}, "&&": {petri.And, levelAnd},
+	"<": {petri.Less, levelCompare}, "<=": {petri.LessEq, levelCompare}, "==": {petri.Equal, levelCompare},
+	">": {petri.Greater, levelCompare}, ">=": {petri.GreaterEq, levelCompare}, "!=": {petri.NotEqual, levelCompare},
+	"+": {petri.Add, levelSum}, "-": {petri.Sub, levelSum},
+	"*": {petri.Mul, levelProduct}, "/": {petri.Div, levelProduct}, "%": {petri.Mod, levelProduct},
 }
 
 // operator returns level 0 for a token that is no such operator.

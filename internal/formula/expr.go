@@ -7,51 +7,20 @@ package formula
 import (
 	"iter"
 	"math"
+
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
-// Op says what a node of a formula does.
-type Op uint8
-
-// The operations. Those from Neg on take their operands from [Expr.Args].
+// The two operations that only the text of a formula has. The others are those of
+// package petri; there, Text names the place of a Tokens.
 const (
-	Number Op = iota // Value
-	Name             // Text, with its indices in Args
-	Tokens           // the tokens of the place Text, written #P
-	Degree           // the enabling degree; a reader makes it from a Name
-
-	Neg
-	Not
-	Add
-	Sub
-	Mul
-	Div
-	Mod // has the sign of the modulus
-	Rem // as Mod, but refuses negative operands
-	Pow
-	Less
-	LessEq
-	Greater
-	GreaterEq
-	Equal
-	NotEqual
-	And
-	Or
-	If
-	Min
-	Max
-	Floor
-	Ceil
-	Trunc
-	Abs
-	Sqrt
-	Exp
-	Log
-	Binomial
+	Name   petri.Op = 255 - iota // Text, with its indices in Args
+	Degree                       // the enabling degree; a reader makes it from a Name
 )
 
 // Expr is a node of a formula. Goroutines may share one while none changes it.
 type Expr struct {
-	Op     Op
+	Op     petri.Op
 	Quoted bool // a Name written in quotes, which is never a keyword
 	Line   int
 	Value  float64
@@ -77,7 +46,7 @@ func (e *Expr) walk(yield func(*Expr) bool) bool {
 }
 
 // Find returns the first node with the given operation, or nil.
-func (e *Expr) Find(op Op) *Expr {
+func (e *Expr) Find(op petri.Op) *Expr {
 	for node := range e.All() {
 		if node.Op == op {
 			return node

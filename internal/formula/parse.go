@@ -5,6 +5,7 @@ import (
 	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/format/source"
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // Limits on one formula. They bound every recursion over its tree.
@@ -117,7 +118,7 @@ func (p *Parser) Operand() *Expr {
 	switch {
 	case token.Kind == Numeral:
 		p.Next()
-		return &Expr{Op: Number, Line: token.Line, Value: token.Value, Text: token.Text}
+		return &Expr{Op: petri.Number, Line: token.Line, Value: token.Value, Text: token.Text}
 	case p.Accept("("):
 		e := p.Formula()
 		p.Expect(")", "close the parenthesis")
@@ -150,7 +151,7 @@ func (p *Parser) enter() {
 	}
 }
 
-func node(op Op, token Token, args ...*Expr) *Expr {
+func node(op petri.Op, token Token, args ...*Expr) *Expr {
 	return &Expr{Op: op, Line: token.Line, Text: token.Text, Args: args}
 }
 
@@ -185,9 +186,9 @@ func (p *Parser) signed() *Expr {
 	switch {
 	case p.Accept("-"):
 		p.negated = true
-		return node(Neg, token, p.nestedSigned())
+		return node(petri.Neg, token, p.nestedSigned())
 	case p.Accept("!"):
-		e := node(Not, token, p.nestedSigned())
+		e := node(petri.Not, token, p.nestedSigned())
 		if p.dialect.operator(p.Token).level >= levelCompare {
 			p.Fail(token.Line, `it is unclear how far "!" reaches`, "add parentheses, as in !(a < b)")
 		}
@@ -195,7 +196,7 @@ func (p *Parser) signed() *Expr {
 	}
 	base := p.Operand()
 	if token = p.Token; p.dialect == SPN && p.Accept("^") {
-		return node(Pow, token, base, p.nestedSigned())
+		return node(petri.Pow, token, base, p.nestedSigned())
 	}
 	return base
 }
@@ -232,30 +233,4 @@ func (p *Parser) call(name Token) *Expr {
 		p.Fail(name.Line, fmt.Sprintf("%v has the wrong number of operands, %d", name, len(args)), fmt.Sprintf("give it %d", f.operands))
 	}
 	return node(f.op, name, args...)
-}
-
-func (p *Parser) greatSPNOperand() *Expr {
-	const shape = "write: when condition: value; ever value;"
-	token := p.Next()
-	switch {
-	case token.Is("#"):
-		if p.Token.Kind != Word {
-			p.Unexpected("a place", "write #P for the tokens of P")
-		}
-		return node(Tokens, p.Next())
-	case token.Text == "True", token.Text == "False":
-		return &Expr{Op: Number, Line: token.Line, Text: token.Text, Value: truth(token.Text == "True")}
-	case token.Text == "when":
-		condition := p.Formula()
-		p.Expect(":", shape)
-		then := p.Formula()
-		p.Expect(";", shape)
-		p.Expect("ever", shape)
-		otherwise := p.Formula()
-		p.Expect(";", shape)
-		return node(If, token, condition, then, otherwise)
-	case p.Token.Is("["):
-		return p.call(token)
-	}
-	return node(Name, token)
 }

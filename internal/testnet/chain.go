@@ -2,6 +2,7 @@ package testnet
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"gonum.org/v1/gonum/graph/simple"
@@ -11,11 +12,13 @@ import (
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
-// Chain is the Markov chain of a small bounded net.
+// Chain is the Markov chain of a small bounded net. It has the vanishing markings
+// too, and there the rates of the moves are weights.
 type Chain struct {
-	Markings [][]int
-	Moves    [][]Move // by marking
-	index    map[string]int
+	Markings  [][]int
+	Moves     [][]Move // by marking
+	Vanishing []bool   // by marking
+	index     map[string]int
 }
 
 // Move is a firing.
@@ -34,17 +37,48 @@ func Explore(net *petri.Net) *Chain {
 	for len(c.Moves) < len(c.Markings) {
 		from := len(c.Moves)
 		var moves []Move
-		for i := range net.Transitions {
-			t := &net.Transitions[i]
-			if degree := t.Degree(c.Markings[from]); degree > 0 {
-				next := slices.Clone(c.Markings[from])
-				t.Fire(next)
-				moves = append(moves, Move{i, c.number(next), t.RateAt(degree)})
-			}
+		for _, i := range Fireable(net, c.Markings[from]) {
+			t, next := &net.Transitions[i], slices.Clone(c.Markings[from])
+			t.Fire(next)
+			moves = append(moves, Move{i, c.number(next), t.RateIn(c.Markings[from])})
 		}
-		c.Moves = append(c.Moves, moves)
+		c.Moves, c.Vanishing = append(c.Moves, moves), append(c.Vanishing, len(moves) > 0 && net.Transitions[moves[0].Transition].Immediate)
 	}
 	return c
+}
+
+// Fireable returns the enabled transitions of the highest priority.
+func Fireable(net *petri.Net, marking []int) (fireable []int) {
+	highest := math.MinInt
+	for i := range net.Transitions {
+		t, priority := &net.Transitions[i], math.MinInt
+		if t.Immediate {
+			priority = t.Priority
+		}
+		if priority < highest || t.RateIn(marking) == 0 {
+			continue
+		}
+		if priority > highest {
+			highest, fireable = priority, nil
+		}
+		fireable = append(fireable, i)
+	}
+	return fireable
+}
+
+// Tangible returns those of some markings in which time passes.
+func (c *Chain) Tangible(markings []int) []int {
+	return slices.DeleteFunc(slices.Clone(markings), func(m int) bool { return c.Vanishing[m] })
+}
+
+// States returns the number of tangible markings.
+func (c *Chain) States() (count int) {
+	for _, vanishing := range c.Vanishing {
+		if !vanishing {
+			count++
+		}
+	}
+	return count
 }
 
 func (c *Chain) number(marking []int) int {
@@ -93,11 +127,13 @@ func (c *Chain) ClosedClasses() [][]int {
 // Status returns the word that `coalesce check` should print.
 func (c *Chain) Status() string {
 	switch classes := c.ClosedClasses(); {
+	case slices.ContainsFunc(classes, func(class []int) bool { return len(c.Tangible(class)) == 0 }):
+		return "timeless"
 	case slices.ContainsFunc(c.Moves, func(moves []Move) bool { return len(moves) == 0 }):
 		return "deadlock"
 	case len(classes) > 1:
 		return "reducible"
-	case len(classes[0]) < len(c.Markings):
+	case len(c.Tangible(classes[0])) < c.States():
 		return "transient"
 	}
 	return "ergodic"
@@ -109,8 +145,38 @@ func (c *Chain) HasSteadyState() bool {
 	return status == "ergodic" || status == "transient"
 }
 
-// Stationary solves the balance equations of a chain with one closed class.
+// Stationary returns the steady state of a chain that has one, by marking.
 func (c *Chain) Stationary() ([]float64, error) {
+	law, err := c.balance()
+	for m := range law {
+		if c.Vanishing[m] {
+			law[m] = 0
+		}
+	}
+	return law, err
+}
+
+// Means returns the mean tokens of each place and the throughput of each
+// transition, in the steady state.
+func (c *Chain) Means(net *petri.Net) (tokens, throughput []float64, err error) {
+	law, err := c.balance()
+	tokens, throughput = make([]float64, len(net.Places)), make([]float64, len(net.Transitions))
+	for m, share := range law {
+		for _, move := range c.Moves[m] {
+			throughput[move.Transition] += share * move.Rate
+		}
+		for p, count := range c.Markings[m] {
+			if !c.Vanishing[m] {
+				tokens[p] += share * float64(count)
+			}
+		}
+	}
+	return tokens, throughput, err
+}
+
+// balance solves the balance equations, with weights as rates, so that the tangible
+// markings add up to 1.
+func (c *Chain) balance() ([]float64, error) {
 	n := len(c.Markings)
 	balance, total := mat.NewDense(n, n, nil), mat.NewVecDense(n, nil)
 	for from, moves := range c.Moves {
@@ -119,7 +185,11 @@ func (c *Chain) Stationary() ([]float64, error) {
 			balance.Set(from, from, balance.At(from, from)-m.Rate)
 		}
 	}
-	balance.SetRow(0, slices.Repeat([]float64{1}, n))
+	for m, vanishing := range c.Vanishing {
+		if balance.Set(0, m, 1); vanishing {
+			balance.Set(0, m, 0)
+		}
+	}
 	total.SetVec(0, 1)
 	var law mat.VecDense
 	if err := law.SolveVec(balance, total); err != nil {
@@ -132,7 +202,7 @@ func (c *Chain) Stationary() ([]float64, error) {
 // transition was enabled in its turn.
 func Replay(net *petri.Net, marking, sequence []int) bool {
 	for _, i := range sequence {
-		if net.Transitions[i].Degree(marking) == 0 {
+		if !slices.Contains(Fireable(net, marking), i) {
 			return false
 		}
 		net.Transitions[i].Fire(marking)

@@ -18,7 +18,15 @@ type Net struct {
 	Name        string
 	Places      []petri.Place
 	Transitions []Transition
-	Notices     []string // what the reader assumed
+	Capacities  []Capacity
+	Measures    []petri.Measure
+	Parameters  map[string]float64 // with their values, for the user's measures
+	Notices     []string           // what the reader assumed
+
+	// Doubts are errors about what the file leaves open, where that can change only
+	// the sizes of positive rates, weights and delays. The reader has gone on with a
+	// stand-in, for those who ask nothing about timing.
+	Doubts []error
 }
 
 // Transition is a transition in the making. Its Servers is 0 where the model
@@ -27,6 +35,12 @@ type Transition struct {
 	petri.Transition
 	Line    int
 	Untimed bool // the model gives no rate
+
+	// A variable input or output adds to a constant arc at the same place. A variable
+	// inhibitor of weight 0 is no arc. A reset empties its place after the inputs are
+	// taken, and before the outputs are added.
+	VariableInputs, VariableOutputs, VariableInhibitors []VariableArc
+	Resets                                              []int
 }
 
 // Notef records an assumption.

@@ -1,6 +1,7 @@
 package draft
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -13,13 +14,16 @@ import (
 // Finish applies --servers (0 if not given) and --rate, and returns a valid
 // net. It adds what it assumes to the notices.
 func (n *Net) Finish(servers int, rates map[string]float64) (*petri.Net, error) {
+	for i := range n.Transitions {
+		n.Transitions[i].foldConstants()
+	}
 	if err := n.applyRates(rates); err != nil {
 		return nil, err
 	}
 	if err := n.applyServers(servers); err != nil {
 		return nil, err
 	}
-	net := &petri.Net{Name: n.Name, Places: n.Places, Transitions: make([]petri.Transition, len(n.Transitions))}
+	net := &petri.Net{Name: n.Name, Places: n.Places, Measures: n.Measures, Transitions: make([]petri.Transition, len(n.Transitions))}
 	var untimed, disabled []string
 	for i := range n.Transitions {
 		t := &n.Transitions[i]
@@ -27,14 +31,20 @@ func (n *Net) Finish(servers int, rates map[string]float64) (*petri.Net, error) 
 		case t.Untimed:
 			t.Rate = 1
 			untimed = append(untimed, t.Name)
-		case t.Rate == 0 && t.RateByDegree == nil:
+		case t.Rate == 0 && t.hasPlainRate():
 			t.Disabled = true
 			disabled = append(disabled, t.Name)
 		}
-		if err := t.checkTiming(); err != nil {
+		if err := cmp.Or(t.lower(n.Places), t.checkTiming()); err != nil {
 			return nil, err
 		}
-		net.Transitions[i] = t.Transition
+	}
+	if err := n.applyCapacities(); err != nil {
+		return nil, err
+	}
+	for i := range n.Transitions {
+		n.Transitions[i].foldConstants()
+		net.Transitions[i] = n.Transitions[i].Transition
 	}
 	switch {
 	case len(untimed) == 0:
@@ -62,30 +72,54 @@ func transitions(count int) string {
 	return fmt.Sprintf("%d transitions", count)
 }
 
+func (t *Transition) hasPlainRate() bool {
+	return t.RateByDegree == nil && t.RateFormula == nil && t.Delay == nil
+}
+
+// applyRates takes the name of a coloured transition for all its bindings, except
+// those that are named themselves.
 func (n *Net) applyRates(rates map[string]float64) error {
 	if len(rates) == 0 {
 		return nil
 	}
-	names := make([]string, len(n.Transitions))
-	byName := make(map[string]*Transition, len(names))
+	var names []string
+	used := make(map[string]bool, len(rates))
 	for i := range n.Transitions {
 		t := &n.Transitions[i]
-		names[i], byName[t.Name] = t.Name, t
+		name := t.Name
+		if _, own := rates[name]; !own && t.Folded != "" {
+			name = t.Folded
+		}
+		if len(names) == 0 || names[len(names)-1] != name {
+			names = append(names, name)
+		}
+		used[t.Name], used[t.Folded] = true, true
+		if rate, given := rates[name]; given {
+			if err := t.setRate(name, rate); err != nil {
+				return err
+			}
+		}
 	}
 	for _, name := range slices.Sorted(maps.Keys(rates)) {
-		t, rate := byName[name], rates[name]
-		switch {
-		case t == nil:
+		if !used[name] || name == "" {
 			return source.Fail(0, "a rate is given for "+source.Quote(name)+", which is not a transition of the model",
 				source.Suggest(name, names, "correct --rate or --rates; the transitions are "+source.List(names)))
-		case !(rate >= 0) || math.IsInf(rate, 0):
-			return source.Fail(0, "the rate given for "+source.Quote(name)+" is "+Number(rate), "give a finite rate of 0 or more")
-		case t.RateByDegree != nil:
-			return source.Fail(t.Line, "the rate of "+source.Quote(name)+" depends on its enabling degree, so one number cannot replace it",
-				"change the formula or its parameters instead")
 		}
-		t.Rate, t.Untimed, t.Disabled = rate, false, false
 	}
+	return nil
+}
+
+func (t *Transition) setRate(name string, rate float64) error {
+	const remedy = "change the formula or its parameters instead"
+	switch {
+	case !(rate >= 0) || math.IsInf(rate, 0):
+		return source.Fail(0, "the rate given for "+source.Quote(name)+" is "+Number(rate), "give a finite rate of 0 or more")
+	case t.RateByDegree != nil:
+		return source.Fail(t.Line, "the rate of "+source.Quote(name)+" depends on its enabling degree, so one number cannot replace it", remedy)
+	case t.RateFormula != nil:
+		return source.Fail(t.Line, "the rate of "+source.Quote(name)+" depends on the marking, so one number cannot replace it", remedy)
+	}
+	t.Rate, t.Delay, t.Untimed = rate, nil, false
 	return nil
 }
 
@@ -100,11 +134,11 @@ func (n *Net) applyServers(servers int) error {
 	var sources []string
 	for i := range n.Transitions {
 		t := &n.Transitions[i]
-		if t.Servers != 0 || t.RateByDegree != nil {
+		if t.Servers != 0 || t.Immediate || t.MassAction || t.RateByDegree != nil || t.RateFormula != nil {
 			continue
 		}
 		t.Servers, used = servers, true
-		if len(t.Inputs) == 0 {
+		if len(t.Inputs)+len(t.VariableInputs) == 0 {
 			sources = append(sources, t.Name)
 		}
 	}

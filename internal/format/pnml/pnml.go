@@ -33,7 +33,11 @@ type reader struct {
 
 // Read reads the net with the wanted id or label, or the only net if wanted is
 // empty. With ids, nodes are named by id even where their labels would do.
-func Read(root *source.Element, wanted string, ids bool) (*draft.Net, error) {
+func Read(root *source.Element, choices draft.Choices) (*draft.Net, error) {
+	if err := draft.CheckSet(choices.Set, nil); err != nil {
+		return nil, err
+	}
+	wanted, ids := choices.Net, choices.IDs
 	r := &reader{byID: map[string]*node{}, skippedTools: map[string]bool{}}
 	net, err := r.choose(root, wanted)
 	if err != nil {

@@ -15,7 +15,7 @@ func read(text, wanted string, ids bool) (*draft.Net, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Read(root, wanted, ids)
+	return Read(root, draft.Choices{Net: wanted, IDs: ids})
 }
 
 // document puts content on line 2 of a net that has a place p and a transition t.

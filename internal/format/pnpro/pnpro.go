@@ -30,7 +30,8 @@ type reader struct {
 
 // Read reads the net with the wanted name, or the only net if wanted is empty.
 // The values in set bind templates and replace the values of constants.
-func Read(root *source.Element, wanted string, set map[string]float64) (*draft.Net, error) {
+func Read(root *source.Element, choices draft.Choices) (*draft.Net, error) {
+	wanted, set := choices.Net, choices.Set
 	r := &reader{nodes: map[string]node{}}
 	page, err := r.choose(root, wanted)
 	if err != nil {

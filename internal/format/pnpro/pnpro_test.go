@@ -14,7 +14,7 @@ func read(text, wanted string, set map[string]float64) (*draft.Net, error) {
 	if err != nil {
 		return nil, err
 	}
-	return Read(root, wanted, set)
+	return Read(root, draft.Choices{Net: wanted, Set: set})
 }
 
 // project has a place P, and the constants N = 3 and mu = 0.5. The nodes go on

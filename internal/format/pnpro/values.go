@@ -8,6 +8,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/internal/formula"
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // maxChain bounds constants that are defined through one another.
@@ -102,7 +103,7 @@ func (v *values) eval(text string, line int) (value float64, agreed bool, err er
 	if err != nil {
 		return 0, false, err
 	}
-	if tokens := e.Find(formula.Tokens); tokens != nil {
+	if tokens := e.Find(petri.Tokens); tokens != nil {
 		return 0, false, source.Fail(line, "a marking-dependent formula ("+source.Quote("#"+tokens.Text)+") is not supported yet",
 			"use numbers and constants; nservers makes a rate grow with the tokens")
 	}
@@ -118,25 +119,25 @@ func (v *values) eval(text string, line int) (value float64, agreed bool, err er
 // its type is integer.
 func (v *values) truncating(e *formula.Expr) (*formula.Expr, bool) {
 	switch e.Op {
-	case formula.Number:
+	case petri.Number:
 		return e, isDigits(e.Text)
 	case formula.Name:
 		return e, !v.isReal(e.Text)
 	}
 	copied := *e
 	copied.Args = slices.Clone(e.Args)
-	integer := e.Op != formula.Sqrt && e.Op != formula.Exp
+	integer := e.Op != petri.Sqrt && e.Op != petri.Exp
 	for i, arg := range e.Args {
 		var argInteger bool
 		copied.Args[i], argInteger = v.truncating(arg)
-		if condition := e.Op == formula.If && i == 0; !condition {
+		if condition := e.Op == petri.If && i == 0; !condition {
 			integer = integer && argInteger
 		}
 	}
-	if integer && (e.Op == formula.Div || e.Op == formula.Pow) {
-		return &formula.Expr{Op: formula.Trunc, Line: e.Line, Args: []*formula.Expr{&copied}}, true
+	if integer && (e.Op == petri.Div || e.Op == petri.Pow) {
+		return &formula.Expr{Op: petri.Trunc, Line: e.Line, Args: []*formula.Expr{&copied}}, true
 	}
-	return &copied, integer || e.Op == formula.Floor || e.Op == formula.Ceil
+	return &copied, integer || e.Op == petri.Floor || e.Op == petri.Ceil
 }
 
 func (v *values) lookup(name *formula.Expr) (float64, error) {

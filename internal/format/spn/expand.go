@@ -223,11 +223,11 @@ func (x *expander) inhibitorArcs(inhibitors []inhibitor) ([]petri.Arc, error) {
 		if err != nil {
 			return nil, err
 		}
-		if in.op == formula.Equal && bound != 0 {
+		if in.op == petri.Equal && bound != 0 {
 			return nil, unsupportedGuard(in.bound.Line)
 		}
 		slack := 1 // P <= k inhibits at k+1
-		if in.op == formula.Less {
+		if in.op == petri.Less {
 			slack = 0
 		}
 		weight, err := draft.Count(bound, 1-slack, in.bound.Line, "the bound in the guard")

@@ -7,6 +7,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/internal/formula"
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // The keywords that can stand where a formula does.
@@ -210,18 +211,18 @@ func undeclared(line int, name string, known []string, otherwise string) error {
 func (s *transition) resolveGuard(r *resolver, e *formula.Expr) error {
 	var found inhibitor
 	switch e.Op {
-	case formula.And:
+	case petri.And:
 		if err := s.resolveGuard(r, e.Args[0]); err != nil {
 			return err
 		}
 		return s.resolveGuard(r, e.Args[1])
-	case formula.Less, formula.LessEq:
+	case petri.Less, petri.LessEq:
 		found = inhibitor{place: e.Args[0], op: e.Op, bound: e.Args[1]}
-	case formula.Greater:
-		found = inhibitor{place: e.Args[1], op: formula.Less, bound: e.Args[0]}
-	case formula.GreaterEq:
-		found = inhibitor{place: e.Args[1], op: formula.LessEq, bound: e.Args[0]}
-	case formula.Equal:
+	case petri.Greater:
+		found = inhibitor{place: e.Args[1], op: petri.Less, bound: e.Args[0]}
+	case petri.GreaterEq:
+		found = inhibitor{place: e.Args[1], op: petri.LessEq, bound: e.Args[0]}
+	case petri.Equal:
 		found = inhibitor{place: e.Args[0], op: e.Op, bound: e.Args[1]}
 		if !r.isPlace(found.place) {
 			found.place, found.bound = found.bound, found.place

@@ -8,6 +8,7 @@ package spn
 import (
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/formula"
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // Read reads a decoded .spn file. The values in set replace those of the
@@ -69,7 +70,7 @@ type term struct {
 // inhibitor is the condition "place op bound", with op Less, LessEq or Equal.
 type inhibitor struct {
 	place, bound *formula.Expr
-	op           formula.Op
+	op           petri.Op
 }
 
 type loop struct {
