@@ -33,6 +33,7 @@ var functions = [...]map[string]function{
 		"min": {petri.Min, 2, true}, "max": {petri.Max, 2, true}, "pow": {petri.Pow, 2, false}, "if": {petri.If, 3, false},
 		"floor": {petri.Floor, 1, false}, "ceil": {petri.Ceil, 1, false}, "abs": {petri.Abs, 1, false},
 		"sqrt": {petri.Sqrt, 1, false}, "exp": {petri.Exp, 1, false}, "log": {petri.Log, 1, false},
+		"trunc": {petri.Trunc, 1, false}, "rem": {petri.Rem, 2, false}, "binomial": {petri.Binomial, 2, false},
 	},
 	GreatSPN: {
 		"Min": {petri.Min, 2, false}, "Max": {petri.Max, 2, false}, "Pow": {petri.Pow, 2, false}, "If": {petri.If, 3, false},

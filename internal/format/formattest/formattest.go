@@ -3,54 +3,12 @@ package formattest
 
 import (
 	"errors"
-	"fmt"
 	"strings"
 	"testing"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/petri"
 )
-
-// Describe spells out a net: a line of places, then one for each transition.
-// An inhibitor reads "P<k", and the timing "@rate xservers". A rate by degree
-// shows its values at degrees 1 to 3.
-func Describe(net *petri.Net) string {
-	var places []string
-	for _, p := range net.Places {
-		places = append(places, fmt.Sprintf("%s=%d", p.Name, p.Tokens))
-	}
-	lines := []string{strings.Join(places, " ")}
-	for _, t := range net.Transitions {
-		line := t.Name + ":"
-		for _, a := range t.Inputs {
-			line += fmt.Sprintf(" %d*%s", a.Weight, net.Places[a.Place].Name)
-		}
-		line += " ->"
-		for _, a := range t.Outputs {
-			line += fmt.Sprintf(" %d*%s", a.Weight, net.Places[a.Place].Name)
-		}
-		for _, a := range t.Inhibitors {
-			line += fmt.Sprintf(" %s<%d", net.Places[a.Place].Name, a.Weight)
-		}
-		lines = append(lines, line+" "+timing(t))
-	}
-	return strings.Join(lines, "\n")
-}
-
-func timing(t petri.Transition) string {
-	switch {
-	case t.Disabled:
-		return "disabled"
-	case t.RateByDegree != nil:
-		return fmt.Sprintf("@%v,%v,%v", t.RateAt(1), t.RateAt(2), t.RateAt(3))
-	case t.Servers == petri.Infinite:
-		return fmt.Sprintf("@%v xinf", t.Rate)
-	case t.Servers > 0:
-		return fmt.Sprintf("@%v x%d", t.Rate, t.Servers)
-	}
-	return fmt.Sprintf("@%v", t.Rate)
-}
 
 // WantNet checks that a reader's result finishes as the net described, with one
 // notice for each of the phrases.
