@@ -78,16 +78,23 @@ func Load(model string, options LoadOptions) (*petri.Net, error) {
 		return nil, invalid(openError(model, name, err))
 	}
 	defer func() { _ = file.Close() }()
-	return Read(model, file, options)
+	return read(model, model, file, options)
 }
 
 // Read reads a model in the .spn, PNML or PNPRO format, which it tells from the
 // content. The name is for messages. Every error is an [ErrInvalid].
 func Read(name string, r io.Reader, options LoadOptions) (*petri.Net, error) {
+	return read(name, "", r, options)
+}
+
+// read opens files only beside a path that is not empty.
+func read(name, path string, r io.Reader, options LoadOptions) (*petri.Net, error) {
 	if options.RateSeed != 0 {
 		return nil, invalid(fmt.Errorf("%s: only built-in nets draw their rates; leave out --rate-seed", name))
 	}
-	net, err := format.Read(name, r, options.format())
+	choices := options.format()
+	choices.Path = path
+	net, err := format.Read(name, r, choices)
 	if err != nil {
 		return nil, invalid(err)
 	}

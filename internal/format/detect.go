@@ -25,14 +25,24 @@ var openings = []struct {
 	{"Tina .net", regexp.MustCompile(`^(?:net|tr|pl|pr|nt|lb)[ \t]`)},
 }
 
-// dispatch hands decoded text to the reader of its format.
-func dispatch(text string, choices draft.Choices) (*draft.Net, error) {
+// kind is a file whose format is known.
+type kind struct {
+	read           func(draft.Choices) (*draft.Net, error)
+	stochasticPNML bool
+}
+
+func readerOf[T string | *source.Element](content T, read func(T, draft.Choices) (*draft.Net, error)) kind {
+	return kind{read: func(choices draft.Choices) (*draft.Net, error) { return read(content, choices) }}
+}
+
+// detect tells the format of decoded text.
+func detect(text string) (kind, error) {
 	start := strings.TrimSpace(text)
 	if start == "" {
-		return nil, source.Fail(0, "the file is empty", useSupported)
+		return kind{}, source.Fail(0, "the file is empty", useSupported)
 	}
 	if start[0] == '<' {
-		return dispatchXML(text, choices)
+		return detectXML(text)
 	}
 	for strings.HasPrefix(start, "#") {
 		_, start, _ = strings.Cut(start, "\n")
@@ -41,36 +51,54 @@ func dispatch(text string, choices draft.Choices) (*draft.Net, error) {
 	const examined = 1 << 16
 	for _, opening := range openings {
 		if opening.pattern.MatchString(start[:min(len(start), examined)]) {
-			if opening.format == "GreatSPN .net" {
-				return readGreatSPNNet(text, choices)
+			switch opening.format {
+			case "GreatSPN .net":
+				return readerOf(text, readGreatSPNNet), nil
+			case "GreatSPN .def":
+				return kind{}, source.Fail(0, "this is a GreatSPN .def file, which holds only a net's definitions", "name the .net file beside it")
 			}
-			return nil, unsupported(0, opening.format)
+			return kind{}, unsupported(0, opening.format)
 		}
 	}
+	return readerOf(text, readSPN), nil
+}
+
+func readSPN(text string, choices draft.Choices) (*draft.Net, error) {
 	if choices.Net != "" {
 		return nil, source.Fail(0, "a .spn file holds one net, so there is none to choose", "drop --net")
 	}
 	return spn.Read(text, choices.Set)
 }
 
-func dispatchXML(text string, choices draft.Choices) (*draft.Net, error) {
+func detectXML(text string) (kind, error) {
 	root, err := source.ParseXML(text)
 	if err != nil {
-		return nil, err
+		return kind{}, err
 	}
 	switch {
 	case root.Name == "project":
-		return pnpro.Read(root, choices)
+		return readerOf(root, pnpro.Read), nil
 	case root.Name == "pnml" && isPIPE(root):
-		return nil, unsupported(root.Line, "PIPE")
+		return kind{}, unsupported(root.Line, "PIPE")
 	case root.Name == "pnml":
-		return pnml.Read(root, choices)
+		k := readerOf(root, pnml.Read)
+		k.stochasticPNML = isStochastic(root)
+		return k, nil
 	case root.Name == "tpn-editor":
-		return nil, unsupported(root.Line, "ORIS")
+		return kind{}, unsupported(root.Line, "ORIS")
 	case root.Name == "net" && root.Attr("netclass") != "":
-		return nil, unsupported(root.Line, "TimeNET")
+		return kind{}, unsupported(root.Line, "TimeNET")
 	}
-	return nil, source.Fail(root.Line, "XML with the root element "+source.Quote(root.Name)+" is not a known net format", useSupported)
+	return kind{}, source.Fail(root.Line, "XML with the root element "+source.Quote(root.Name)+" is not a known net format", useSupported)
+}
+
+func isStochastic(root *source.Element) bool {
+	for e := range root.All() {
+		if e.Name == "toolspecific" && strings.HasPrefix(strings.ToLower(e.Attr("tool")), "stochasticpetrinet") {
+			return true
+		}
+	}
+	return false
 }
 
 // isPIPE looks for PIPE's mark: nodes directly in the net, whose labels hold

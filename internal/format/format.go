@@ -21,6 +21,10 @@ import (
 
 // Options are the user's choices about a model.
 type Options struct {
+	// Path is the file that is being read, beside which its companions are sought.
+	// It is empty for a stream, and then no file is opened.
+	Path string
+
 	// Set binds parameters. A name that the model lacks is an error.
 	Set map[string]float64
 
@@ -67,7 +71,11 @@ func read(name string, r io.Reader, opts Options) (*petri.Net, error) {
 	if err != nil {
 		return nil, err
 	}
-	d, err := dispatch(text.Body, draft.Choices{Set: opts.Set, Net: opts.Net, IDs: opts.IDs, Exponential: opts.Exponential})
+	var d *draft.Net
+	k, err := detect(text.Body)
+	if err == nil {
+		d, err = k.read(draft.Choices{Set: opts.Set, Net: opts.Net, IDs: opts.IDs, Exponential: opts.Exponential, Companion: companionOf(opts.Path)})
+	}
 	if err == nil && len(d.Doubts) > 0 && !opts.AnyTiming {
 		err = d.Doubts[0]
 	}
@@ -80,8 +88,9 @@ func read(name string, r io.Reader, opts Options) (*petri.Net, error) {
 	if text.Guessed {
 		d.Notef("the file is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8")
 	}
+	noteUnused(d, k, opts)
 	if d.Name == "" {
-		d.Name = strings.TrimSuffix(filepath.Base(name), filepath.Ext(name))
+		d.Name = stem(filepath.Base(name))
 	}
 	return finish(d, opts)
 }
@@ -99,7 +108,12 @@ func adjust(net *petri.Net, opts Options) error {
 	if opts.Net != "" {
 		return source.Fail(0, "a built-in net has no nets to choose among", "drop --net")
 	}
+	opts, err := opts.normalized()
+	if err != nil {
+		return err
+	}
 	d := &draft.Net{Name: net.Name, Places: net.Places, Transitions: make([]draft.Transition, len(net.Transitions))}
+	noteUnused(d, kind{}, opts)
 	for i, t := range net.Transitions {
 		d.Transitions[i].Transition = t
 	}
@@ -109,6 +123,13 @@ func adjust(net *petri.Net, opts Options) error {
 	}
 	*net = *adjusted
 	return nil
+}
+
+// noteUnused tells of choices that the format has no use for.
+func noteUnused(d *draft.Net, k kind, opts Options) {
+	if opts.Exponential != "" && !k.stochasticPNML {
+		d.Notef("--exponential has no effect, since only stochastic PNML leaves open whether a number is a mean or a rate")
+	}
 }
 
 func finish(d *draft.Net, opts Options) (*petri.Net, error) {
@@ -124,8 +145,12 @@ func finish(d *draft.Net, opts Options) (*petri.Net, error) {
 	return net, err
 }
 
-// normalized spells names as decoded files do, and checks the values of Set.
+// normalized spells names as decoded files do, and checks the values of Set and
+// Exponential.
 func (o Options) normalized() (Options, error) {
+	if o.Exponential = strings.ToLower(o.Exponential); !slices.Contains([]string{"", draft.Mean, draft.Rate}, o.Exponential) {
+		return o, source.Fail(0, "--exponential is "+source.Quote(o.Exponential), "give mean or rate")
+	}
 	for _, name := range slices.Sorted(maps.Keys(o.Set)) {
 		if value := o.Set[name]; math.IsNaN(value) || math.IsInf(value, 0) {
 			return o, source.Fail(0, "--set gives "+source.Quote(name)+" the value "+draft.Number(value), "give a finite number")
@@ -153,7 +178,7 @@ func normalizeKeys(values map[string]float64) (map[string]float64, error) {
 }
 
 func inFile(name string, err error) error {
-	if fault, ok := errors.AsType[*source.Error](err); ok {
+	if fault, ok := errors.AsType[*source.Error](err); ok && fault.File == "" {
 		fault.File = name
 	}
 	return err

@@ -36,6 +36,7 @@ func TestOptions(t *testing.T) {
 		{pnmlText, Options{Rates: values{"t": 2}}, "n", "p=0\nt: -> 1*p @2", nil},
 		{pnmlText, Options{Servers: 2}, "n", "p=0\nt: -> 1*p @1 x2", []string{"multiplies by 2", "every transition has rate 1"}},
 		{pnproText, Options{Servers: 1, Rates: values{"T": 3}}, "g", "P=0\nT: 1*P -> @3 xinf", []string{"--servers has no effect"}},
+		{pnmlText, Options{Exponential: "Mean", Rates: values{"t": 2}}, "n", "p=0\nt: -> 1*p @2", []string{"--exponential has no effect"}},
 		{"place Caf\xe9\r\n", Options{}, "model", "Café=0", []string{"Windows-1252"}},
 	} {
 		var notices []string
@@ -65,6 +66,7 @@ func TestRefusedOptions(t *testing.T) {
 		{spnText, Options{Rates: values{"d": 1}}, 5, `m:5: the rate of "d" depends on its enabling degree`},
 		{spnText, Options{Rates: values{"é": 1, "e\u0301": 2}}, 0, "two values"},
 		{spnText, Options{Servers: -1}, 0, "--servers is -1"},
+		{spnText, Options{Exponential: "median"}, 0, "give mean or rate"},
 		{spnText, Options{Net: "x"}, 0, "drop --net"},
 		{"param Size = 1", Options{Set: values{"size": 1}}, 0, `did you mean "Size"?`},
 		{"param Size = 1", Options{Set: values{"Size": math.NaN()}}, 0, "finite"},
@@ -83,7 +85,7 @@ func TestOtherFormatsAreNamed(t *testing.T) {
 		phrase string
 	}{
 		{"|0|\n|\nf 0 1 0 1 0 0 0", 0, "GreatSPN .net"},
-		{"|256\n%\n|", 0, "GreatSPN .def"},
+		{"|256\n%\n|", 0, "name the .net file"},
 		{"/* a\nnote */\ngspn [x] {", 0, "ANDL"},
 		{"# a note\n\ntr t p -> q", 0, "Tina"},
 		{`<pnml><net><place id="p"><initialMarking><value>1</value></initialMarking></place></net></pnml>`, 1, "PIPE"},

@@ -2,10 +2,7 @@ package source
 
 import (
 	"bytes"
-	"errors"
-	"fmt"
 	"io"
-	"io/fs"
 	"regexp"
 	"strings"
 	"unicode/utf8"
@@ -18,7 +15,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 )
 
-// MaxBytes is the size of the largest file that is read.
+// MaxBytes is the size of the largest file that is read, once unpacked.
 const MaxBytes = 64 << 20
 
 const saveAsUTF8 = "save the file as UTF-8"
@@ -39,23 +36,12 @@ var (
 	lineEnds    = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\u0085", "\n", "\u2028", "\n", "\u2029", "\n")
 )
 
-// Decode reads all of r. A byte-order mark decides the encoding, then an XML
-// declaration, then the bytes themselves.
+// Decode reads all of r, which may be gzipped. A byte-order mark decides the
+// encoding, then an XML declaration, then the bytes themselves.
 func Decode(r io.Reader) (Text, error) {
-	data, err := io.ReadAll(io.LimitReader(r, MaxBytes+1))
+	data, err := unpack(r)
 	if err != nil {
-		if path, ok := errors.AsType[*fs.PathError](err); ok {
-			err = path.Err
-		}
-		return Text{}, Fail(0, "cannot read it: "+err.Error(), "name a readable file")
-	}
-	switch {
-	case len(data) > MaxBytes:
-		return Text{}, Fail(0, fmt.Sprintf("the file is larger than the limit of %d MiB", MaxBytes>>20), "write the net with loops in a .spn file")
-	case bytes.HasPrefix(data, []byte("\x1f\x8b")):
-		return Text{}, Fail(0, "gzip files are not supported yet", "unpack it with gunzip")
-	case bytes.HasPrefix(data, []byte("PK\x03\x04")):
-		return Text{}, Fail(0, "this is a zip archive or a workbook", "unpack it, or save the sheet as CSV")
+		return Text{}, err
 	}
 	enc, guessed, err := detect(data)
 	if err != nil {
