@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -41,11 +42,24 @@ type Transition struct {
 	// taken, and before the outputs are added.
 	VariableInputs, VariableOutputs, VariableInhibitors []VariableArc
 	Resets                                              []int
+
+	// Reads need their tokens, whether or not an input takes some of them. They do not
+	// count towards the enabling degree or mass action.
+	Reads []petri.Arc
 }
 
 // Notef records an assumption.
 func (n *Net) Notef(format string, args ...any) {
 	n.Notices = append(n.Notices, fmt.Sprintf(format, args...))
+}
+
+// Invalid restates an error of package petri, whose text ends with a remedy.
+func Invalid(line int, err error) error {
+	text := err.Error()
+	if i := strings.LastIndex(text, "; "); i >= 0 {
+		return source.Fail(line, text[:i], text[i+2:])
+	}
+	return source.Fail(line, text, "correct the model")
 }
 
 // Count returns value as an integer from least to [petri.MaxTokens]. The error

@@ -60,7 +60,7 @@ func (n *Net) Finish(servers int, rates map[string]float64) (*petri.Net, error) 
 		return nil, source.Fail(0, "the net has no places", "declare at least one")
 	}
 	if err := net.Validate(); err != nil {
-		return nil, source.Fail(0, err.Error(), "") // its text ends with a remedy
+		return nil, Invalid(0, err)
 	}
 	return net, nil
 }
@@ -158,6 +158,8 @@ func (t *Transition) checkTiming() error {
 		return nil
 	case t.RateByDegree != nil && len(t.Inputs) == 0:
 		cause, remedy = "has no input arc, so it has no enabling degree", "give it a constant rate"
+	case t.Rate < 0 && t.Immediate:
+		cause, remedy = "has the negative weight "+Number(t.Rate), "give it a weight of 0 or more"
 	case t.Rate < 0:
 		cause, remedy = "has the negative rate "+Number(t.Rate), "give it a rate of 0 or more"
 	case t.Servers == petri.Infinite && len(t.Inputs) == 0:

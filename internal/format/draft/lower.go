@@ -1,10 +1,9 @@
 package draft
 
-// Reset arcs, marking-dependent weights and capacities, restated as the guards,
-// inhibitor arcs and assignments that a petri.Net has.
+// Read arcs, reset arcs and marking-dependent weights, restated as the arcs, guards
+// and assignments that a petri.Net has.
 
 import (
-	"fmt"
 	"maps"
 	"slices"
 
@@ -18,20 +17,22 @@ type VariableArc struct {
 	Weight *petri.Formula
 }
 
-// Capacity disables any firing after which the places would hold more than Most
-// tokens together.
-type Capacity struct {
-	Places []int
-	Most   int
-	Line   int
-}
-
-// Require adds a condition to the transition's guard.
-func (t *Transition) Require(condition *petri.Formula) {
+// Require adds conditions to the transition's guard.
+func (t *Transition) Require(conditions ...*petri.Formula) {
+	var all []*petri.Formula
 	if t.Guard != nil {
-		condition = petri.And.Of(t.Guard, condition)
+		all = append(all, t.Guard)
 	}
-	t.Guard = condition
+	for _, c := range conditions {
+		if c.Op != petri.Number || c.Value == 0 {
+			all = append(all, c)
+		}
+	}
+	if len(all) == 1 {
+		t.Guard = all[0]
+	} else if len(all) > 1 {
+		t.Guard = petri.And.Of(all...)
+	}
 }
 
 // DegreeFormula returns the enabling degree as a formula, for markings that enable
@@ -47,9 +48,10 @@ func (t *Transition) DegreeFormula() *petri.Formula {
 		}
 		limits = append(limits, limit)
 	}
-	for _, a := range t.VariableInputs {
-		weight := petri.Add.Of(a.Weight, petri.NumberOf(float64(weightAt(t.Inputs, a.Place))))
-		limits = append(limits, petri.If.Of(weight, petri.Floor.Of(petri.Div.Of(petri.TokensOf(a.Place), weight)), unlimited))
+	inputs, variable := weights(t.Inputs), byPlace(t.VariableInputs)
+	for _, p := range slices.Sorted(maps.Keys(variable)) {
+		weight := plus(petri.Add.Of(variable[p]...), inputs[p])
+		limits = append(limits, petri.If.Of(weight, petri.Floor.Of(petri.Div.Of(petri.TokensOf(p), weight)), unlimited))
 	}
 	if len(limits) == 0 {
 		return nil
@@ -61,23 +63,63 @@ func (t *Transition) DegreeFormula() *petri.Formula {
 	return degree
 }
 
-func weightAt(arcs []petri.Arc, place int) int {
-	if i := slices.IndexFunc(arcs, func(a petri.Arc) bool { return a.Place == place }); i >= 0 {
-		return arcs[i].Weight
+func weights(arcs []petri.Arc) map[int]int {
+	at := make(map[int]int, len(arcs))
+	for _, a := range arcs {
+		at[a.Place] += a.Weight
 	}
-	return 0
+	return at
+}
+
+func byPlace(arcs []VariableArc) map[int][]*petri.Formula {
+	at := make(map[int][]*petri.Formula, len(arcs))
+	for _, a := range arcs {
+		at[a.Place] = append(at[a.Place], a.Weight)
+	}
+	return at
+}
+
+func (t *Transition) assigned() map[int]*petri.Formula {
+	at := make(map[int]*petri.Formula, len(t.Assignments))
+	for _, a := range t.Assignments {
+		at[a.Place] = a.Tokens
+	}
+	return at
 }
 
 // checked makes a weight undefined where it is negative, so that the analysis
 // refuses the net if that ever happens.
 func checked(weight *petri.Formula) *petri.Formula {
-	if weight.Op == petri.Tokens {
+	if neverNegative(weight) {
 		return weight
 	}
 	return petri.Rem.Of(weight, petri.NumberOf(1<<52))
 }
 
-// lower restates the variable and reset arcs.
+// neverNegative goes by the formula's shape alone.
+func neverNegative(f *petri.Formula) bool {
+	switch f.Op {
+	case petri.Tokens, petri.Not, petri.Less, petri.LessEq, petri.Greater, petri.GreaterEq, petri.Equal, petri.NotEqual, petri.And, petri.Or:
+		return true
+	case petri.Number:
+		return f.Value >= 0
+	case petri.If:
+		return neverNegative(f.Args[1]) && neverNegative(f.Args[2])
+	case petri.Add, petri.Mul, petri.Div, petri.Min, petri.Max, petri.Floor, petri.Ceil, petri.Trunc:
+		return !slices.ContainsFunc(f.Args, func(arg *petri.Formula) bool { return !neverNegative(arg) })
+	}
+	return false
+}
+
+func checkedSum(weights []*petri.Formula) *petri.Formula {
+	terms := make([]*petri.Formula, len(weights))
+	for i, weight := range weights {
+		terms[i] = checked(weight)
+	}
+	return petri.Add.Of(terms...)
+}
+
+// lower restates the variable, reset and read arcs. It follows the choice of servers.
 func (t *Transition) lower(places []petri.Place) error {
 	if len(t.VariableInputs) > 0 {
 		if t.MassAction || t.RateByDegree != nil || t.Delay != nil && t.Servers > 1 {
@@ -86,38 +128,83 @@ func (t *Transition) lower(places []petri.Place) error {
 		}
 		t.spellOutServers()
 	}
-	for _, a := range t.VariableInhibitors {
-		t.Require(petri.Or.Of(petri.Not.Of(checked(a.Weight)), petri.Less.Of(petri.TokensOf(a.Place), a.Weight)))
+	reads, plainReads := t.Reads, t.Servers <= 1 && !t.MassAction && t.RateByDegree == nil
+	var conditions []*petri.Formula
+	if !plainReads && len(reads) > 0 {
+		// Like any arc, they come before the guard, which may be undefined without them.
+		for _, a := range reads {
+			conditions = append(conditions, petri.GreaterEq.Of(petri.TokensOf(a.Place), petri.NumberOf(float64(a.Weight))))
+		}
+		if t.Guard != nil {
+			conditions, t.Guard = append(conditions, t.Guard), nil
+		}
 	}
+	for _, a := range t.VariableInhibitors {
+		conditions = append(conditions, petri.Or.Of(petri.Not.Of(checked(a.Weight)), petri.Less.Of(petri.TokensOf(a.Place), a.Weight)))
+	}
+	t.Require(conditions...)
+	if len(t.VariableInputs)+len(t.VariableOutputs)+len(t.Resets) > 0 {
+		if err := t.assignVariableArcs(places); err != nil {
+			return err
+		}
+	}
+	t.VariableInputs, t.VariableOutputs, t.VariableInhibitors, t.Resets, t.Reads = nil, nil, nil, nil, nil
+	if plainReads && len(reads) > 0 {
+		return t.takeAndGiveBack(reads, places)
+	}
+	return nil
+}
+
+func (t *Transition) assignVariableArcs(places []petri.Place) error {
+	inputs, outputs, assigned := weights(t.Inputs), weights(t.Outputs), t.assigned()
 	after := map[int]*petri.Formula{} // by place, before its constant outputs
 	left := func(p int) *petri.Formula {
 		if f := after[p]; f != nil {
 			return f
 		}
-		return plus(petri.TokensOf(p), -weightAt(t.Inputs, p))
+		return plus(petri.TokensOf(p), -inputs[p])
 	}
-	for _, a := range t.VariableInputs {
-		if a.Weight.Op == petri.Tokens && a.Weight.Place == a.Place && left(a.Place).Op == petri.Tokens {
-			after[a.Place] = petri.NumberOf(0) // it takes all there is
+	var covered []*petri.Formula
+	taken := byPlace(t.VariableInputs)
+	for _, p := range slices.Sorted(maps.Keys(taken)) {
+		weight := petri.Add.Of(taken[p]...)
+		if weight.Op == petri.Tokens && weight.Place == p && inputs[p] == 0 {
+			after[p] = petri.NumberOf(0) // it takes all there is
 			continue
 		}
-		t.Require(petri.GreaterEq.Of(left(a.Place), checked(a.Weight)))
-		after[a.Place] = petri.Sub.Of(left(a.Place), a.Weight)
+		covered = append(covered, petri.GreaterEq.Of(left(p), checkedSum(taken[p])))
+		after[p] = petri.Sub.Of(left(p), weight)
 	}
+	t.Require(covered...)
 	for _, p := range t.Resets {
 		after[p] = petri.NumberOf(0)
 	}
-	for _, a := range t.VariableOutputs {
-		after[a.Place] = petri.Add.Of(left(a.Place), checked(a.Weight))
+	for p, given := range byPlace(t.VariableOutputs) {
+		after[p] = petri.Add.Of(left(p), checkedSum(given))
 	}
+	t.Assignments = slices.Clip(t.Assignments) // bindings may share the list
 	for _, p := range slices.Sorted(maps.Keys(after)) {
-		if slices.ContainsFunc(t.Assignments, func(a petri.Assignment) bool { return a.Place == p }) {
+		if assigned[p] != nil {
 			return source.Fail(t.Line, source.Quote(t.Name)+" both sets "+source.Quote(places[p].Name)+" and has a reset or marking-dependent arc there", "keep one")
 		}
-		t.Assignments = append(t.Assignments, petri.Assignment{Place: p, Tokens: plus(after[p], weightAt(t.Outputs, p))})
+		t.Assignments = append(t.Assignments, petri.Assignment{Place: p, Tokens: plus(after[p], outputs[p])})
 	}
-	t.VariableInputs, t.VariableOutputs, t.VariableInhibitors, t.Resets = nil, nil, nil, nil
 	return nil
+}
+
+// takeAndGiveBack makes plain arcs of read arcs, on which engines are faster than on
+// a guard. The timing must not depend on the inputs.
+func (t *Transition) takeAndGiveBack(reads []petri.Arc, places []petri.Place) error {
+	inputs := weights(t.Inputs)
+	t.Inputs, t.Outputs = slices.Clone(t.Inputs), slices.Clone(t.Outputs)
+	for _, a := range reads {
+		if a.Weight -= inputs[a.Place]; a.Weight > 0 {
+			t.Inputs, t.Outputs = append(t.Inputs, a), append(t.Outputs, a)
+			inputs[a.Place] += a.Weight
+		}
+	}
+	_, err := t.JoinArcs(places)
+	return err
 }
 
 // spellOutServers moves the busy servers into the rate's formula.
@@ -143,57 +230,6 @@ func plus(f *petri.Formula, n int) *petri.Formula {
 		return petri.Sub.Of(f, petri.NumberOf(float64(-n)))
 	}
 	return f
-}
-
-// applyCapacities restates the capacities. It follows lower.
-func (n *Net) applyCapacities() error {
-	at := make(map[int][]int) // capacities, by place
-	for i, c := range n.Capacities {
-		tokens := 0
-		for _, p := range c.Places {
-			at[p], tokens = append(at[p], i), tokens+n.Places[p].Tokens
-		}
-		if tokens > c.Most {
-			return source.Fail(c.Line, fmt.Sprintf("%s starts with %d tokens, above its capacity of %d", source.Quote(n.Places[c.Places[0]].Name), tokens, c.Most),
-				"raise the capacity or take tokens out")
-		}
-	}
-	for i := range n.Transitions {
-		t := &n.Transitions[i]
-		var touched []int
-		for _, a := range t.Outputs {
-			touched = append(touched, at[a.Place]...)
-		}
-		for _, a := range t.Assignments {
-			touched = append(touched, at[a.Place]...)
-		}
-		slices.Sort(touched)
-		for _, c := range slices.Compact(touched) {
-			t.respect(n.Capacities[c])
-		}
-	}
-	n.Capacities = nil
-	return nil
-}
-
-func (t *Transition) respect(c Capacity) {
-	terms, gain, assigned := make([]*petri.Formula, len(c.Places)), 0, false
-	for i, p := range c.Places {
-		if j := slices.IndexFunc(t.Assignments, func(a petri.Assignment) bool { return a.Place == p }); j >= 0 {
-			terms[i], assigned = t.Assignments[j].Tokens, true
-		} else {
-			terms[i], gain = petri.TokensOf(p), gain+weightAt(t.Outputs, p)-weightAt(t.Inputs, p)
-		}
-	}
-	switch blocking := c.Most - gain + 1; {
-	case !assigned && gain <= 0:
-	case assigned || len(c.Places) > 1:
-		t.Require(petri.Less.Of(petri.Add.Of(terms...), petri.NumberOf(float64(blocking))))
-	case blocking < 1:
-		t.Disabled = true
-	default:
-		t.Inhibit(c.Places[0], blocking)
-	}
 }
 
 // Inhibit disables the transition while a place holds that many tokens or more.
