@@ -15,11 +15,12 @@ import (
 // scope gives names their meaning in a formula that comes from outside the model.
 type scope struct {
 	places     map[string][]int // a coloured place has all its colours
+	families   draft.Families
 	parameters map[string]float64
 }
 
 func newScope(places []petri.Place, parameters map[string]float64) scope {
-	s := scope{make(map[string][]int, len(places)), parameters}
+	s := scope{make(map[string][]int, len(places)), draft.NewFamilies(places), parameters}
 	for p, place := range places {
 		if place.Folded != "" {
 			s.places[place.Folded] = append(s.places[place.Folded], p)
@@ -48,30 +49,31 @@ func (s scope) parse(text string) (*petri.Formula, error) {
 }
 
 func (s scope) resolve(e *formula.Expr) (*petri.Formula, error) {
-	name, err := s.spell(e)
+	indices, err := s.indices(e)
 	if err != nil {
 		return nil, err
 	}
-	if places := s.places[name]; places != nil {
-		terms := make([]*petri.Formula, len(places))
-		for i, p := range places {
-			terms[i] = petri.TokensOf(p)
-		}
-		return petri.Add.Of(terms...), nil
+	name := draft.Member(e.Text, indices)
+	places := s.places[name]
+	if places == nil && slices.Contains(indices, draft.All) {
+		places = s.families[e.Text].Members(indices)
+	}
+	if places != nil {
+		return draft.Total(places), nil
 	}
 	if value, ok := s.parameters[name]; ok {
 		return petri.NumberOf(value), nil
+	}
+	if s.families[name] != nil {
+		return nil, source.Fail(0, source.Quote(name)+" is a family of places", `give it an index; the index "all" sums the family`)
 	}
 	known := slices.Concat(slices.Sorted(maps.Keys(s.places)), slices.Sorted(maps.Keys(s.parameters)))
 	return nil, source.Fail(0, source.Quote(name)+" is neither a place nor a parameter", source.Suggest(name, known, "the model has "+source.List(known)))
 }
 
-// spell writes a name with its indices. An index that is an unknown word, such as a
+// indices spells the indices of a name. One that is an unknown word, such as a
 // colour, stands for itself.
-func (s scope) spell(e *formula.Expr) (string, error) {
-	if len(e.Args) == 0 {
-		return e.Text, nil
-	}
+func (s scope) indices(e *formula.Expr) ([]string, error) {
 	indices := make([]string, len(e.Args))
 	for i, arg := range e.Args {
 		if _, bound := s.parameters[arg.Text]; arg.Op == formula.Name && len(arg.Args) == 0 && !bound {
@@ -80,14 +82,14 @@ func (s scope) spell(e *formula.Expr) (string, error) {
 		}
 		index, err := arg.Compile(s.resolve)
 		if err != nil {
-			return "", err
+			return nil, err
 		}
 		if index.Op != petri.Number {
-			return "", source.Fail(0, "an index of "+source.Quote(e.Text)+" depends on the marking", "use numbers and parameters")
+			return nil, source.Fail(0, "an index of "+source.Quote(e.Text)+" depends on the marking", "use numbers and parameters")
 		}
 		indices[i] = draft.Number(index.Value)
 	}
-	return e.Text + "[" + strings.Join(indices, ",") + "]", nil
+	return indices, nil
 }
 
 // addMeasures adds the user's measures. One replaces the model's own of that name.

@@ -42,6 +42,29 @@ func PrintNumber(value float64) string {
 	return strings.Replace(strconv.FormatFloat(value, 'g', -1, 64), "e+", "e", 1)
 }
 
+// PrintDegreeRate writes a rate as a formula of the word "degree". That takes a
+// [*DegreeRate]: any other function is opaque.
+func PrintDegreeRate(rate petri.RateFunction) (text string, ok bool) {
+	r, ok := rate.(*DegreeRate)
+	if !ok {
+		return "", false
+	}
+	f, err := r.Formula.Compile(func(*Expr) (*petri.Formula, error) { return petri.TokensOf(0), nil })
+	if err != nil {
+		return "", false
+	}
+	return Print(f, func(int) string { return "degree" }), true
+}
+
+// PrintDelay writes a delay as a call of its law, such as uniform(0, 2).
+func PrintDelay(delay *petri.Delay) string {
+	parameters := make([]string, len(delay.Parameters))
+	for i, value := range delay.Parameters {
+		parameters[i] = PrintNumber(value)
+	}
+	return string(delay.Law) + "(" + strings.Join(parameters, ", ") + ")"
+}
+
 type printer struct {
 	strings.Builder
 	place func(int) string

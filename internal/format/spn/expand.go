@@ -2,8 +2,6 @@ package spn
 
 import (
 	"fmt"
-	"math"
-	"strconv"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
@@ -13,7 +11,7 @@ import (
 
 // limits bounds what a file may expand to.
 type limits struct {
-	names  int // parameters, places and transitions, each
+	names  int // parameters, places, transitions and measures, each
 	rounds int // of all loops together
 	steps  int // of work: one for each node of a formula, more for what takes memory
 }
@@ -35,31 +33,26 @@ type table struct {
 	index map[string]int
 }
 
-// reference is a place that an arc names. It may be declared later, so arcs
-// hold an index into the references until the end.
-type reference struct {
-	name string
-	line int
-}
-
 type expander struct {
 	net           draft.Net
 	set           map[string]float64
 	bounds        limits
-	rounds, steps int // used so far
+	rounds, steps int  // used so far
+	placed        bool // the first pass is over
 
-	params, places, transitions table
-	values                      []float64 // of params
-	variables                   map[string]float64
-	references                  []reference
+	params, places, transitions, measures table
+	variables                             map[string]float64
+	families                              draft.Families // made on first use
 }
 
 func expand(f *file, set map[string]float64, bounds limits) (*draft.Net, error) {
 	x := &expander{
+		net: draft.Net{Parameters: map[string]float64{}},
 		set: set, bounds: bounds, variables: map[string]float64{},
 		params:      table{kind: "parameter", index: map[string]int{}},
 		places:      table{kind: "place", index: map[string]int{}},
 		transitions: table{kind: "transition", index: map[string]int{}},
+		measures:    table{kind: "measure", index: map[string]int{}},
 	}
 	if err := x.block(f.statements); err != nil {
 		return nil, err
@@ -67,7 +60,13 @@ func expand(f *file, set map[string]float64, bounds limits) (*draft.Net, error) 
 	if err := draft.CheckSet(set, x.params.names); err != nil {
 		return nil, err
 	}
-	if err := x.link(); err != nil {
+	for i, name := range x.params.names {
+		if _, clash := x.places.index[name]; clash {
+			return nil, nameClash(&formula.Expr{Text: name, Line: x.params.lines[i]})
+		}
+	}
+	x.placed, x.rounds = true, 0
+	if err := x.block(f.statements); err != nil {
 		return nil, err
 	}
 	for _, l := range f.loops {
@@ -89,6 +88,9 @@ func (x *expander) block(statements []statement) error {
 }
 
 func (s *param) expand(x *expander) error {
+	if x.placed {
+		return nil
+	}
 	name, err := x.name(s.name)
 	if err != nil {
 		return err
@@ -99,11 +101,14 @@ func (s *param) expand(x *expander) error {
 			return err
 		}
 	}
-	x.values = append(x.values, value)
+	x.net.Parameters[name] = value
 	return x.declare(&x.params, name, s.name.Line)
 }
 
 func (s *place) expand(x *expander) error {
+	if x.placed {
+		return nil
+	}
 	name, err := x.name(s.name)
 	if err != nil {
 		return err
@@ -114,8 +119,31 @@ func (s *place) expand(x *expander) error {
 			return err
 		}
 	}
-	x.net.Places = append(x.net.Places, petri.Place{Name: name, Tokens: tokens})
+	if s.capacity != nil {
+		most, err := x.count(s.capacity, 0, "the capacity")
+		if err != nil {
+			return err
+		}
+		x.net.Capacities = append(x.net.Capacities, draft.Capacity{Places: []int{len(x.net.Places)}, Most: most, Line: s.name.Line})
+	}
+	x.net.Places = append(x.net.Places, petri.Place{Name: name, Tokens: tokens, Folded: s.folded})
 	return x.declare(&x.places, name, s.name.Line)
+}
+
+func (s *measure) expand(x *expander) error {
+	if !x.placed {
+		return nil
+	}
+	name, err := x.name(s.name)
+	if err != nil {
+		return err
+	}
+	f, err := x.compile(s.value, nil)
+	if err != nil {
+		return err
+	}
+	x.net.Measures = append(x.net.Measures, petri.Measure{Name: name, Formula: f})
+	return x.declare(&x.measures, name, s.name.Line)
 }
 
 func (s *loop) expand(x *expander) error {
@@ -141,143 +169,6 @@ func (s *loop) expand(x *expander) error {
 	return nil
 }
 
-func (s *transition) expand(x *expander) error {
-	t := draft.Transition{Line: s.name.Line, Untimed: s.rate == nil}
-	var err error
-	if t.Name, err = x.name(s.name); err != nil {
-		return err
-	}
-	if t.Inputs, err = x.arcs(s.inputs); err != nil {
-		return err
-	}
-	if t.Outputs, err = x.arcs(s.outputs); err != nil {
-		return err
-	}
-	if t.Inhibitors, err = x.inhibitorArcs(s.inhibitors); err != nil {
-		return err
-	}
-	switch {
-	case s.byDegree:
-		t.RateByDegree, err = x.degreeRate(s.rate)
-	case s.rate != nil:
-		t.Rate, err = x.eval(s.rate)
-	}
-	if err != nil {
-		return err
-	}
-	if s.infinite {
-		t.Servers = petri.Infinite
-	} else if s.servers != nil {
-		if t.Servers, err = x.count(s.servers, 1, "the number of servers"); err != nil {
-			return err
-		}
-	}
-	x.net.Transitions = append(x.net.Transitions, t)
-	return x.declare(&x.transitions, t.Name, t.Line)
-}
-
-func (x *expander) degreeRate(e *formula.Expr) (*formula.DegreeRate, error) {
-	if err := x.spend(e.Line, stepsPerKeptNode*e.Size()); err != nil {
-		return nil, err
-	}
-	bound, err := e.Bind(x.lookup)
-	if err != nil {
-		return nil, err
-	}
-	rate := &formula.DegreeRate{Formula: bound}
-	if first := rate.Rate(1); !(first > 0) {
-		value := draft.Number(first)
-		if math.IsNaN(first) {
-			value = "undefined"
-		}
-		return nil, source.Fail(e.Line, "the rate at degree 1 is "+value, "make it positive at every degree")
-	}
-	return rate, nil
-}
-
-// arcs leaves out terms of weight 0, whose places need not exist.
-func (x *expander) arcs(terms []term) ([]petri.Arc, error) {
-	var arcs []petri.Arc
-	for _, t := range terms {
-		weight := 1
-		var err error
-		if t.weight != nil {
-			if weight, err = x.count(t.weight, 0, "the weight"); err != nil {
-				return nil, err
-			}
-		}
-		if weight == 0 {
-			continue
-		}
-		if arcs, err = x.appendArc(arcs, t.place, weight); err != nil {
-			return nil, err
-		}
-	}
-	return arcs, nil
-}
-
-func (x *expander) inhibitorArcs(inhibitors []inhibitor) ([]petri.Arc, error) {
-	var arcs []petri.Arc
-	for _, in := range inhibitors {
-		bound, err := x.eval(in.bound)
-		if err != nil {
-			return nil, err
-		}
-		if in.op == petri.Equal && bound != 0 {
-			return nil, unsupportedGuard(in.bound.Line)
-		}
-		slack := 1 // P <= k inhibits at k+1
-		if in.op == petri.Less {
-			slack = 0
-		}
-		weight, err := draft.Count(bound, 1-slack, in.bound.Line, "the bound in the guard")
-		if err != nil {
-			return nil, err
-		}
-		if weight += slack; weight > petri.MaxTokens {
-			continue // it always holds
-		}
-		if arcs, err = x.appendArc(arcs, in.place, weight); err != nil {
-			return nil, err
-		}
-	}
-	return arcs, nil
-}
-
-func (x *expander) appendArc(arcs []petri.Arc, place *formula.Expr, weight int) ([]petri.Arc, error) {
-	name, err := x.name(place)
-	if err != nil {
-		return nil, err
-	}
-	x.references = append(x.references, reference{name: name, line: place.Line})
-	return append(arcs, petri.Arc{Place: len(x.references) - 1, Weight: weight}), nil
-}
-
-// link points the arcs at their places, now that all are declared.
-func (x *expander) link() error {
-	for i, name := range x.params.names {
-		if _, clash := x.places.index[name]; clash {
-			return nameClash(&formula.Expr{Text: name, Line: x.params.lines[i]})
-		}
-	}
-	for i := range x.net.Transitions {
-		t := &x.net.Transitions[i]
-		for _, arcs := range [][]petri.Arc{t.Inputs, t.Outputs, t.Inhibitors} {
-			for j := range arcs {
-				ref := x.references[arcs[j].Place]
-				var declared bool
-				if arcs[j].Place, declared = x.places.index[ref.name]; !declared {
-					return undeclaredPlace(ref.line, ref.name, x.places.names)
-				}
-			}
-		}
-		if _, err := t.JoinArcs(x.net.Places); err != nil {
-			return err
-		}
-	}
-	return nil
-}
-
 func (x *expander) declare(t *table, name string, line int) error {
 	if i, taken := t.index[name]; taken {
 		cause := fmt.Sprintf("the %s %s is already declared on line %d", t.kind, source.Quote(name), t.lines[i])
@@ -292,55 +183,6 @@ func (x *expander) declare(t *table, name string, line int) error {
 	t.index[name] = len(t.names)
 	t.names, t.lines = append(t.names, name), append(t.lines, line)
 	return nil
-}
-
-// name spells a name with its indices evaluated, as in Fork[3] or Cell[1,2].
-func (x *expander) name(e *formula.Expr) (string, error) {
-	name := e.Text
-	if len(e.Args) > 0 {
-		spelt := append(make([]byte, 0, 64), name...)
-		separator := byte('[')
-		for _, arg := range e.Args {
-			index, err := x.count(arg, -petri.MaxTokens, "the index")
-			if err != nil {
-				return "", err
-			}
-			spelt = strconv.AppendInt(append(spelt, separator), int64(index), 10)
-			separator = ','
-		}
-		name = string(append(spelt, ']'))
-	}
-	return name, x.spend(e.Line, stepsPerName+len(name)/4)
-}
-
-func (x *expander) count(e *formula.Expr, least int, what string) (int, error) {
-	value, err := x.eval(e)
-	if err != nil {
-		return 0, err
-	}
-	return draft.Count(value, least, e.Line, what)
-}
-
-func (x *expander) eval(e *formula.Expr) (float64, error) {
-	if err := x.spend(e.Line, e.Size()); err != nil {
-		return 0, err
-	}
-	return e.Eval(x.lookup)
-}
-
-func (x *expander) lookup(e *formula.Expr) (float64, error) {
-	if value, ok := x.variables[e.Text]; ok && len(e.Args) == 0 {
-		return value, nil
-	}
-	name, err := x.name(e)
-	if err != nil {
-		return 0, err
-	}
-	i, ok := x.params.index[name]
-	if !ok {
-		return 0, undeclared(e.Line, name, x.params.names, "declare it with param before its use")
-	}
-	return x.values[i], nil
 }
 
 func (x *expander) spend(line, steps int) error {

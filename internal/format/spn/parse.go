@@ -14,13 +14,14 @@ const maxLoopDepth = 32
 
 const (
 	transitionShape = "write: transition name: A + 2 B -> C rate 1.5"
+	measureShape    = "write: measure busy = Queue > 0"
 	loopShape       = "write: for i in 0..N-1 { ... }"
 )
 
 // Keywords are known by their position, so they can be names too.
 var (
 	statementWords = []string{"param", "place", "transition", "for", "measure"}
-	clauseWords    = []string{"rate", "servers", "when", "immediate", "weight", "priority", "delay", "massaction"}
+	clauseWords    = []string{"rate", "servers", "when", "immediate", "weight", "priority", "delay", "massaction", "read", "reset", "set", "of"}
 )
 
 type parser struct {
@@ -32,7 +33,7 @@ type parser struct {
 func parse(text string) (*file, error) {
 	p := parser{
 		Parser: formula.NewParser(text, 1, formula.SPN),
-		file:   &file{params: map[string]bool{}, places: map[string]bool{}},
+		file:   &file{params: map[string]bool{}, places: map[string]bool{}, stems: map[string]bool{}},
 	}
 	p.file.statements = p.block()
 	if p.Token.Is("}") {
@@ -80,22 +81,22 @@ func (p *parser) statement(block []statement) []statement {
 		}
 	case p.Accept("place"):
 		for more := true; more; more = p.comma() {
-			s := &place{name: p.declare(p.file.places)}
-			if p.Accept("=") {
-				s.tokens = p.Formula()
-			}
-			block = append(block, s)
+			block = append(block, p.place())
 		}
 	case p.Accept("transition"):
 		block = append(block, p.transition())
 	case p.Accept("for"):
 		block = append(block, p.loop(first.Line))
-	case first.Is("measure"):
-		p.Fail(first.Line, `"measure" is not supported yet`, "remove the line")
+	case p.Accept("measure"):
+		for more := true; more; more = p.comma() {
+			name := p.name("the measure's name", measureShape)
+			p.Expect("=", measureShape)
+			block = append(block, &measure{name: name, value: p.Formula()})
+		}
 	case p.atClause():
 		p.Unexpected("a statement", `to continue a transition, end the line above with \`)
 	default:
-		p.Unexpected("a statement", source.Suggest(first.Text, statementWords, "start the line with param, place, transition or for"))
+		p.Unexpected("a statement", source.Suggest(first.Text, statementWords, "start the line with param, place, transition, measure or for"))
 	}
 	return block
 }
@@ -137,6 +138,37 @@ func (p *parser) declare(names map[string]bool) *formula.Expr {
 	return name
 }
 
+func (p *parser) place() *place {
+	s := &place{name: p.declare(p.file.places)}
+	p.file.stems[stem(s.name.Text)] = true
+	if p.Accept("=") {
+		s.tokens = p.Formula()
+	}
+	for {
+		switch {
+		case s.capacity == nil && p.Accept("capacity"):
+			s.capacity = p.Formula()
+		case s.folded == "" && p.Accept("of"):
+			s.folded = p.folded()
+		default:
+			return s
+		}
+	}
+}
+
+func stem(name string) string {
+	stem, _, _ := strings.Cut(name, "[")
+	return stem
+}
+
+// folded reads the name after "of".
+func (p *parser) folded() string {
+	if !p.Token.IsName() {
+		p.Unexpected("the name of the coloured place or transition", `write: place "Fork[red]" of Fork`)
+	}
+	return p.Next().Text
+}
+
 func (p *parser) loop(line int) *loop {
 	s := &loop{variable: p.newName()}
 	if len(s.variable.Args) > 0 {
@@ -161,98 +193,4 @@ func (p *parser) loop(line int) *loop {
 		p.Fail(line, "the loop is not closed", `end it with "}"`)
 	}
 	return s
-}
-
-func (p *parser) transition() *transition {
-	t := &transition{name: p.name("the transition's name", transitionShape)}
-	p.Expect(":", transitionShape)
-	t.inputs = p.side()
-	p.Expect("->", transitionShape)
-	t.outputs = p.side()
-	for !p.atStatementEnd() {
-		p.clause(t)
-	}
-	return t
-}
-
-func (p *parser) side() []term {
-	var terms []term
-	for more := true; more; more = p.Accept("+") {
-		if p.Token.Kind != formula.Numeral && !p.Token.IsName() && !p.Token.Is("(") {
-			p.Unexpected("a place", "write 0 for a side without places")
-		}
-		opening := p.Token
-		first := p.Operand()
-		if len(terms) == 0 && opening.Text == "0" && opening.Kind == formula.Numeral && (p.Token.Is("->") || p.atClause() || p.atStatementEnd()) {
-			return nil
-		}
-		if !p.Accept("*") && opening.IsName() && p.isPlace(first) {
-			if slices.ContainsFunc(clauseWords, opening.Is) && p.Token.Kind == formula.Numeral {
-				p.Fail(opening.Line, fmt.Sprintf("expected a place, found %v", opening), "write 0 for a side without places")
-			}
-			terms = append(terms, term{place: first})
-			continue
-		}
-		target := p.name("a place after the weight", "write a weight before its place, as in 2 A or (N+1) A")
-		if p.isNumber(target.Text) {
-			p.Fail(target.Line, "expected a place after the weight, found the parameter "+source.Quote(target.Text), "put a weight with several parts in parentheses")
-		}
-		terms = append(terms, term{weight: first, place: target})
-	}
-	return terms
-}
-
-// isPlace reports whether the operand just read is a term's place and not its
-// weight. A weight is a parameter, or else a mistake that resolving reports.
-func (p *parser) isPlace(operand *formula.Expr) bool {
-	if operand.Op != formula.Name {
-		return false
-	}
-	if !p.Token.IsName() {
-		return true
-	}
-	if p.isNumber(operand.Text) {
-		return false
-	}
-	if p.atClause() {
-		return true
-	}
-	// A word that is no place so far, but is close to a clause, is a mistyped one.
-	_, near := source.Nearest(p.Token.Text, clauseWords)
-	return near && !p.file.places[p.Token.Text]
-}
-
-// isNumber reports whether a name is a parameter or a loop variable here.
-func (p *parser) isNumber(name string) bool {
-	return p.file.params[name] || slices.Contains(p.variables, name)
-}
-
-func (p *parser) clause(t *transition) {
-	word := p.Token
-	var slot **formula.Expr
-	switch {
-	case word.Is("rate"):
-		slot = &t.rate
-	case word.Is("servers"):
-		slot = &t.servers
-	case word.Is("when"):
-		slot = &t.guard
-	case word.Is("immediate"), word.Is("weight"), word.Is("priority"):
-		p.Fail(word.Line, fmt.Sprintf("immediate transitions (%v) are not supported yet", word), "give the transition a rate")
-	case word.Is("delay"):
-		p.Fail(word.Line, `"delay" is not supported yet`, "give an exponential rate, as in rate 1/mean")
-	case word.Is("massaction"):
-		p.Fail(word.Line, `"massaction" is not supported yet`, `for a single input arc of weight 1, "servers inf" means the same`)
-	default:
-		p.comma()
-		p.Fail(word.Line, fmt.Sprintf("expected rate, servers, when or the end of the line, found %v", word), source.Suggest(word.Text, clauseWords, transitionShape))
-	}
-	if slot == nil {
-		return
-	}
-	if *slot != nil {
-		p.Fail(word.Line, "the transition has two "+source.Quote(strings.ToLower(word.Text))+" clauses", "keep one")
-	}
-	p.Next()
-	*slot = p.Formula()
 }

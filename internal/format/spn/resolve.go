@@ -1,6 +1,7 @@
 package spn
 
 import (
+	"cmp"
 	"maps"
 	"slices"
 	"strings"
@@ -14,7 +15,11 @@ import (
 const (
 	wordDegree = "degree"
 	wordInf    = "inf"
+	wordAll    = "all"
 )
+
+// opAll marks the index "all", which stands for every member of a family.
+const opAll = formula.Degree - 1
 
 // resolver checks names in the order of the text.
 type resolver struct {
@@ -60,7 +65,11 @@ func (s *place) resolve(r *resolver) error {
 	if err := r.constants("an index", s.name.Args...); err != nil {
 		return err
 	}
-	return r.constants("an initial marking", s.tokens)
+	return cmp.Or(r.constants("an initial marking", s.tokens), r.constants("a capacity", s.capacity))
+}
+
+func (s *measure) resolve(r *resolver) error {
+	return cmp.Or(r.constants("an index", s.name.Args...), r.ofMarking("a measure", s.value, false))
 }
 
 func (s *loop) resolve(r *resolver) error {
@@ -80,34 +89,40 @@ func (s *transition) resolve(r *resolver) error {
 	if err := r.constants("an index", s.name.Args...); err != nil {
 		return err
 	}
-	for _, t := range slices.Concat(s.inputs, s.outputs) {
-		if t.weight != nil && t.weight.Op == formula.Name && r.file.places[t.weight.Text] {
-			return source.Fail(t.weight.Line, "a weight that depends on the place "+source.Quote(t.weight.Text)+" is not supported yet",
-				`use a constant weight, and put "+" between places`)
+	for _, t := range slices.Concat(s.inputs, s.outputs, s.reads) {
+		if t.bare && r.isPlace(t.weight) {
+			return source.Fail(t.weight.Line, "the place "+source.Quote(t.weight.Text)+" stands right before "+source.Quote(t.place.Text),
+				`put "+" between places, or parentheses around a weight that names one, as in (A) B`)
 		}
-		if err := r.constants("a weight", t.weight); err != nil {
-			return err
-		}
-		if err := r.place(t.place); err != nil {
+		if err := cmp.Or(r.ofMarking("an arc's weight", t.weight, false), r.place(t.place, false)); err != nil {
 			return err
 		}
 	}
-	if err := s.resolveTiming(r); err != nil {
-		return err
+	for _, place := range s.resets {
+		if err := r.place(place, true); err != nil {
+			return err
+		}
 	}
-	if s.guard == nil {
-		return nil
+	for _, a := range s.assignments {
+		if err := cmp.Or(r.place(a.place, false), r.ofMarking(`a "set"`, a.tokens, false)); err != nil {
+			return err
+		}
 	}
-	return s.resolveGuard(r, s.guard)
+	return cmp.Or(s.resolveTiming(r), r.ofMarking("a guard", s.guard, false))
 }
 
-// place checks the place of an arc.
-func (r *resolver) place(e *formula.Expr) error {
+// place checks the name of a place, or, if several may be meant, of a family's members.
+func (r *resolver) place(e *formula.Expr, several bool) error {
 	if r.scope[e.Text] {
 		return source.Fail(e.Line, source.Quote(e.Text)+" is a number, not a place", "write a place after it")
 	}
-	if !r.file.places[e.Text] && !r.isPlace(e) {
+	if !r.isPlace(e) {
 		return undeclaredPlace(e.Line, e.Text, slices.Sorted(maps.Keys(r.file.places)))
+	}
+	for _, index := range e.Args {
+		if several && r.isAll(index) {
+			index.Op = opAll
+		}
 	}
 	return r.constants("an index", e.Args...)
 }
@@ -117,11 +132,16 @@ func undeclaredPlace(line int, name string, places []string) error {
 }
 
 func (s *transition) resolveTiming(r *resolver) error {
+	if err := cmp.Or(r.ofMarking("a rate", s.rate, true), r.constants("a priority", s.priority)); err != nil {
+		return err
+	}
 	if s.rate != nil {
-		if err := r.rate(s.rate); err != nil {
+		s.byDegree, s.byMarking = s.rate.Find(formula.Degree) != nil, s.rate.Find(petri.Tokens) != nil
+	}
+	if s.delay != nil {
+		if err := r.constants("a delay", s.delay.parameters...); err != nil {
 			return err
 		}
-		s.byDegree = s.rate.Find(formula.Degree) != nil
 	}
 	if s.servers == nil {
 		return nil
@@ -144,22 +164,28 @@ func (r *resolver) isKeyword(e *formula.Expr, word string) bool {
 	return e.Text == word || !r.scope[e.Text] && !r.file.params[e.Text] && !r.file.places[e.Text]
 }
 
-// rate checks a rate, and turns the word "degree" in it into its operation.
-func (r *resolver) rate(e *formula.Expr) error {
+// isAll gives way to a number of that name, in any case.
+func (r *resolver) isAll(e *formula.Expr) bool {
+	return r.isKeyword(e, wordAll) && !r.scope[e.Text] && !r.file.params[e.Text]
+}
+
+// ofMarking checks a formula that may name places, or nil. It turns their names, and
+// the word "degree" in a rate, into their operations.
+func (r *resolver) ofMarking(what string, e *formula.Expr, rate bool) error {
 	switch {
-	case r.isKeyword(e, wordDegree):
+	case e == nil:
+		return nil
+	case rate && r.isKeyword(e, wordDegree):
 		e.Op = formula.Degree
-	case e.Op == formula.Name && r.file.places[e.Text]:
-		return source.Fail(e.Line, "a rate that depends on the place "+source.Quote(e.Text)+" is not supported yet",
-			`use "servers inf" or a formula of "degree", the enabling degree`)
+	case r.isPlace(e):
+		err := r.place(e, true)
+		e.Op = petri.Tokens
+		return err
 	case e.Op == formula.Name:
-		if err := r.number(e, "a rate"); err != nil {
-			return err
-		}
-		return r.constants("an index", e.Args...)
+		return cmp.Or(r.number(e, what), r.constants("an index", e.Args...))
 	}
 	for _, arg := range e.Args {
-		if err := r.rate(arg); err != nil {
+		if err := r.ofMarking(what, arg, rate); err != nil {
 			return err
 		}
 	}
@@ -195,7 +221,9 @@ func (r *resolver) number(e *formula.Expr, what string) error {
 	case r.scope[e.Text]:
 		return nil
 	case r.file.places[e.Text]:
-		return source.Fail(e.Line, what+" that depends on the place "+source.Quote(e.Text)+" is not supported yet", "use numbers and parameters")
+		return source.Fail(e.Line, what+" cannot depend on the place "+source.Quote(e.Text), "use numbers and parameters")
+	case r.isAll(e):
+		return source.Fail(e.Line, what+` cannot be "all" here`, `use it only as a place's index, in a formula or after "reset"`)
 	case r.file.params[e.Text]:
 		return source.Fail(e.Line, "the parameter "+source.Quote(e.Text)+" is used before it is declared", "declare it above this line")
 	}
@@ -207,54 +235,11 @@ func undeclared(line int, name string, known []string, otherwise string) error {
 	return source.Fail(line, source.Quote(name)+" is not declared", source.Suggest(name, known, otherwise))
 }
 
-// resolveGuard makes inhibitors of a conjunction of upper bounds on places.
-func (s *transition) resolveGuard(r *resolver, e *formula.Expr) error {
-	var found inhibitor
-	switch e.Op {
-	case petri.And:
-		if err := s.resolveGuard(r, e.Args[0]); err != nil {
-			return err
-		}
-		return s.resolveGuard(r, e.Args[1])
-	case petri.Less, petri.LessEq:
-		found = inhibitor{place: e.Args[0], op: e.Op, bound: e.Args[1]}
-	case petri.Greater:
-		found = inhibitor{place: e.Args[1], op: petri.Less, bound: e.Args[0]}
-	case petri.GreaterEq:
-		found = inhibitor{place: e.Args[1], op: petri.LessEq, bound: e.Args[0]}
-	case petri.Equal:
-		found = inhibitor{place: e.Args[0], op: e.Op, bound: e.Args[1]}
-		if !r.isPlace(found.place) {
-			found.place, found.bound = found.bound, found.place
-		}
-	}
-	for node := range e.All() {
-		if node.Op == formula.Name && !r.isPlace(node) {
-			if err := r.number(node, "a guard"); err != nil {
-				return err
-			}
-		}
-	}
-	if found.place == nil || !r.isPlace(found.place) {
-		return unsupportedGuard(e.Line)
-	}
-	s.inhibitors = append(s.inhibitors, found)
-	if err := r.constants("an index", found.place.Args...); err != nil {
-		return err
-	}
-	return r.constants("a guard with a bound", found.bound)
-}
-
 // isPlace also knows a member such as P[1] that is written "P[1]" in quotes in
 // only one of its declaration and its use. Expanding checks that it exists.
 func (r *resolver) isPlace(e *formula.Expr) bool {
 	if e.Op != formula.Name || r.scope[e.Text] || r.isKeyword(e, wordDegree) || r.isKeyword(e, wordInf) {
 		return false
 	}
-	return r.file.places[e.Text] || len(e.Args) > 0 || strings.HasSuffix(e.Text, "]")
-}
-
-func unsupportedGuard(line int) error {
-	return source.Fail(line, "this kind of guard is not supported yet",
-		`use conditions of the forms P < k, P <= k and P == 0, joined by "&&"; to require tokens, put the place on both sides`)
+	return r.file.stems[stem(e.Text)]
 }

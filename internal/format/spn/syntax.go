@@ -1,8 +1,9 @@
-// Package spn reads the .spn language, which docs/spn.md describes.
+// Package spn reads and writes the .spn language, which docs/spn.md describes.
 //
 // Reading has three steps. Parsing makes statements of the text. Resolving
 // checks every name in a formula, also in loops that never run. Expanding runs
-// the loops and evaluates the formulas.
+// the loops and evaluates the formulas: once for parameters and places, and again
+// for transitions and measures, which may name a place that is declared later.
 package spn
 
 import (
@@ -34,6 +35,7 @@ type file struct {
 	loops      []*loop
 	params     map[string]bool
 	places     map[string]bool
+	stems      map[string]bool // of the places; that of "P[1]" in quotes is P
 }
 
 // statement is one of the types below. The name that one declares or refers to
@@ -45,32 +47,42 @@ type statement interface {
 
 type param struct{ name, value *formula.Expr }
 
+type measure struct{ name, value *formula.Expr }
+
+// In a place and a transition, a part that the file leaves out is nil.
 type place struct {
-	name   *formula.Expr
-	tokens *formula.Expr // nil for none
+	name, tokens, capacity *formula.Expr
+	folded                 string
 }
 
 type transition struct {
-	name            *formula.Expr
-	inputs, outputs []term
-	rate, servers   *formula.Expr // nil if absent
-	guard           *formula.Expr // nil if absent
+	name                   *formula.Expr
+	folded                 string
+	inputs, outputs, reads []term
+	resets                 []*formula.Expr
+	assignments            []assignment
+	guard                  *formula.Expr
+
+	rate, servers, priority *formula.Expr // the rate of an immediate transition is its weight
+	immediate, massAction   bool
+	delay                   *delay
 
 	// Set by resolving.
-	inhibitors []inhibitor
-	byDegree   bool
-	infinite   bool
+	byDegree, byMarking bool // what the rate names
+	infinite            bool
 }
 
 type term struct {
 	weight *formula.Expr // nil for 1
 	place  *formula.Expr
+	bare   bool // the weight is a name without parentheses
 }
 
-// inhibitor is the condition "place op bound", with op Less, LessEq or Equal.
-type inhibitor struct {
-	place, bound *formula.Expr
-	op           petri.Op
+type assignment struct{ place, tokens *formula.Expr }
+
+type delay struct {
+	law        petri.Law
+	parameters []*formula.Expr
 }
 
 type loop struct {
