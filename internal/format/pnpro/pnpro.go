@@ -1,19 +1,17 @@
-// Package pnpro reads nets with exponential transitions from GreatSPN projects.
-//
-// It follows GreatSPN's solvers. Where GreatSPN's own tools disagree about a
-// file, it refuses the file or says which reading it took.
+// Package pnpro reads and writes GreatSPN projects. Package gspn says what they mean.
 package pnpro
 
 import (
 	"fmt"
 	"slices"
-	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
+	"github.com/coalesce-spn/coalesce/internal/format/gspn"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/internal/formula"
-	"github.com/coalesce-spn/coalesce/petri"
 )
+
+// arcKinds is indexed by gspn.ArcKind.
+var arcKinds = []string{gspn.Input: "INPUT", gspn.Output: "OUTPUT", gspn.Inhibitor: "INHIBITOR"}
 
 // node is a place or a transition.
 type node struct {
@@ -22,55 +20,43 @@ type node struct {
 }
 
 type reader struct {
-	net       draft.Net
-	nodes     map[string]node
-	values    values
-	wholeRate []string // transitions whose formula cancels their servers
+	model gspn.Model
+	names gspn.Names
+	nodes map[string]node
 }
 
-// Read reads the net with the wanted name, or the only net if wanted is empty.
-// The values in set bind templates and replace the values of constants.
+// Read reads the chosen net of a project, or its only one.
 func Read(root *source.Element, choices draft.Choices) (*draft.Net, error) {
-	wanted, set := choices.Net, choices.Set
-	r := &reader{nodes: map[string]node{}}
-	page, err := r.choose(root, wanted)
+	page, derived, err := choose(root, choices.Net)
 	if err != nil {
 		return nil, err
 	}
-	r.net.Name = page.Attr("name")
 	nodes, arcs, err := contents(page)
 	if err != nil {
 		return nil, err
 	}
-	if err := r.values.declare(nodes, set); err != nil {
-		return nil, err
-	}
+	r := &reader{model: gspn.Model{Name: page.Attr("name")}, names: gspn.Names{}, nodes: map[string]node{}}
 	for _, e := range nodes {
-		switch e.Name {
-		case "place":
-			err = r.place(e)
-		case "transition":
-			err = r.transition(e)
-		}
-		if err != nil {
+		if err := r.node(e); err != nil {
 			return nil, err
 		}
 	}
-	if err := r.connect(arcs); err != nil {
-		return nil, err
+	for _, e := range arcs {
+		if err := r.arc(e); err != nil {
+			return nil, err
+		}
 	}
-	if len(r.wholeRate) > 0 {
-		r.net.Notef("as in GreatSPN's solvers, a formula in delay is the whole rate and nservers does not apply, for %s", source.List(r.wholeRate))
+	net, err := r.model.Build(choices.Set)
+	if err == nil && len(derived) > 0 {
+		net.Notef("the project derives %s from other pages, so %s may be only a fragment", source.List(derived), source.Quote(net.Name))
 	}
-	if len(r.values.divided) > 0 {
-		r.net.Notef("integers are divided as real numbers, though GreatSPN's editor would truncate, for %s", source.List(r.values.divided))
-	}
-	return &r.net, nil
+	return net, err
 }
 
-func (r *reader) choose(root *source.Element, wanted string) (*source.Element, error) {
+// choose also returns the names of the pages that are derived from others.
+func choose(root *source.Element, wanted string) (page *source.Element, derived []string, err error) {
 	var pages []*source.Element
-	var names, derived []string
+	var names []string
 	for _, e := range root.Children {
 		switch e.Name {
 		case "dta", "measures", "resource-list":
@@ -79,95 +65,97 @@ func (r *reader) choose(root *source.Element, wanted string) (*source.Element, e
 		case "algebra", "algebra2", "multinet", "unfolding":
 			derived = append(derived, e.Attr("name"))
 		default:
-			return nil, e.Unknown(root)
+			return nil, nil, e.Unknown(root)
 		}
 		pages, names = append(pages, e), append(names, e.Attr("name"))
 	}
 	i, err := draft.Choose(wanted, names)
 	if err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	page := pages[i]
+	page = pages[i]
 	if page.Name != "gspn" {
-		return nil, source.Fail(page.Line, fmt.Sprintf("%s is a derived page (%s), which is not supported yet", source.Quote(names[i]), page.Name),
+		return nil, nil, source.Fail(page.Line, fmt.Sprintf("%s is a derived page (%s), which is not supported", source.Quote(names[i]), page.Name),
 			"have GreatSPN copy the result to a net of its own")
 	}
-	if len(derived) > 0 {
-		r.net.Notef("the project derives %s from other pages, so %s may be only a fragment", source.List(derived), source.Quote(names[i]))
-	}
-	return page, nil
+	return page, derived, nil
 }
 
-func (r *reader) place(e *source.Element) error {
-	p := petri.Place{Name: e.Attr("name")}
-	if marking := e.Attr("marking"); marking != "" {
-		var err error
-		if p.Tokens, err = r.values.count(marking, 0, e.Line, "the marking of "+source.Quote(p.Name)); err != nil {
-			return err
-		}
-	}
-	r.nodes[p.Name] = node{isPlace: true, index: len(r.net.Places)}
-	r.net.Places = append(r.net.Places, p)
-	return nil
-}
-
-func (r *reader) transition(e *source.Element) error {
-	t := draft.Transition{Line: e.Line}
-	t.Name = e.Attr("name")
-	delay, servers := attrOr(e, "delay", "1.0"), attrOr(e, "nservers", "Infinite")
-	var err error
-	if t.Rate, err = r.values.real(delay, e.Line, t.Name); err != nil {
+func (r *reader) node(e *source.Element) error {
+	m, n := &r.model, gspn.Node{Name: e.Attr("name"), Line: e.Line}
+	if err := r.names.Claim(e.Name, n); err != nil {
 		return err
 	}
-	if _, isNumber := formula.ParseNumber(delay); isNumber || r.values.isReal(delay) {
-		t.Servers, err = r.servers(servers, e)
-	} else {
-		t.Servers = 1
-		if servers != "1" {
-			r.wholeRate = append(r.wholeRate, t.Name)
-		}
-	}
-	r.nodes[t.Name] = node{index: len(r.net.Transitions)}
-	r.net.Transitions = append(r.net.Transitions, t)
-	return err
-}
-
-func (r *reader) servers(text string, e *source.Element) (int, error) {
-	if text == "Infinite" {
-		return petri.Infinite, nil
-	}
-	what := "nservers of " + source.Quote(e.Attr("name"))
-	servers, err := r.values.count(text, 1, e.Line, what)
-	if err == nil && servers != 1 && !isDigits(text) {
-		return 0, source.Fail(e.Line, fmt.Sprintf("%s is %s, which GreatSPN's solvers take for 1 and other tools for %d", what, source.Quote(text), servers),
-			"write the number itself")
-	}
-	return servers, err
-}
-
-func (r *reader) connect(arcs []*source.Element) error {
-	type key struct{ kind, tail, head string }
-	lines := make(map[key]int, len(arcs))
-	for _, e := range arcs {
-		kind, err := either(e, "kind", "type", "")
-		if err != nil {
-			return err
-		}
-		k := key{kind, e.Attr("tail"), e.Attr("head")}
-		if first, taken := lines[k]; taken {
-			return source.Fail(e.Line, fmt.Sprintf("the arc is parallel to the one on line %d, and tools disagree on what that means", first), "join them into one")
-		}
-		lines[k] = e.Line
-		if err := r.arc(e, kind); err != nil {
-			return err
-		}
+	switch e.Name {
+	case "place":
+		return r.place(e, n)
+	case "transition":
+		return r.transition(e, n)
+	case "constant":
+		return r.parameter(e, gspn.Parameter{Node: n, Value: e.Attr("value"), Domain: e.Attr("domain")}, e.Attr("consttype"))
+	case "template":
+		return r.parameter(e, gspn.Parameter{Node: n, Value: e.Attr("last-binding"), Template: true}, e.Attr("type"))
+	case "color-class":
+		m.Classes = append(m.Classes, gspn.Class{Node: n, Definition: e.Attr("definition")})
+	case "color-var":
+		m.Variables = append(m.Variables, gspn.Variable{Node: n, Class: e.Attr("domain")})
 	}
 	return nil
 }
 
-func (r *reader) arc(e *source.Element, kind string) error {
-	if !slices.Contains([]string{"INPUT", "OUTPUT", "INHIBITOR"}, kind) {
-		return source.Fail(e.Line, "the arc kind "+source.Quote(kind)+" is unknown", "use INPUT, OUTPUT or INHIBITOR")
+func (r *reader) parameter(e *source.Element, p gspn.Parameter, kind string) error {
+	if p.Integer = kind == "INTEGER"; !p.Integer && kind != "REAL" {
+		return p.Refuse(e.Name, "has the unknown type "+source.Quote(kind), "use INTEGER or REAL")
+	}
+	r.model.Parameters = append(r.model.Parameters, p)
+	return nil
+}
+
+func (r *reader) place(e *source.Element, n gspn.Node) error {
+	switch kind := attrOr(e, "type", "DISCRETE"); kind {
+	case "DISCRETE":
+	case "CONTINUOUS":
+		return n.Refuse(e.Name, "is a fluid place, which is not supported", "make it discrete")
+	default:
+		return n.Refuse(e.Name, "has the unknown type "+source.Quote(kind), "use DISCRETE")
+	}
+	r.nodes[n.Name] = node{isPlace: true, index: len(r.model.Places)}
+	r.model.Places = append(r.model.Places, gspn.Place{Node: n, Domain: e.Attr("domain"), Marking: e.Attr("marking")})
+	return nil
+}
+
+// transition takes only the attributes that its type uses. The editor keeps the others
+// from an earlier type.
+func (r *reader) transition(e *source.Element, n gspn.Node) error {
+	t := gspn.Transition{Node: n, Rate: attrOr(e, "delay", "1.0"), Guard: e.Attr("guard")}
+	switch kind := e.Attr("type"); kind {
+	case "EXP":
+		t.Servers = attrOr(e, "nservers", gspn.Infinite)
+	case "IMM":
+		t.Timing, t.Rate, t.Priority = gspn.Immediate, attrOr(e, "weight", "1.0"), attrOr(e, "priority", "1")
+	case "GEN":
+		t.Timing = gspn.General
+	case "CONT":
+		return n.Refuse(e.Name, "is continuous (CONT), so the net is not a Markov chain", "make it exponential (EXP)")
+	default:
+		return n.Refuse(e.Name, "has the unknown type "+source.Quote(kind), "use EXP, IMM or GEN")
+	}
+	r.nodes[n.Name] = node{index: len(r.model.Transitions)}
+	r.model.Transitions = append(r.model.Transitions, t)
+	return nil
+}
+
+func (r *reader) arc(e *source.Element) error {
+	name, err := either(e, "kind", "type", "")
+	if err != nil {
+		return err
+	}
+	if name == "INPUT_OR_OUTPUT" {
+		return source.Fail(e.Line, "the arc has a loose end", "join it to a node, or delete it")
+	}
+	kind := slices.Index(arcKinds, name)
+	if kind < 0 {
+		return source.Fail(e.Line, "the arc kind "+source.Quote(name)+" is unknown", "use INPUT, OUTPUT or INHIBITOR")
 	}
 	place, err := r.end(e, "tail")
 	if err != nil {
@@ -178,30 +166,16 @@ func (r *reader) arc(e *source.Element, kind string) error {
 		return err
 	}
 	direction := "from a place to a transition"
-	if kind == "OUTPUT" {
+	if name == "OUTPUT" {
 		place, transition, direction = transition, place, "from a transition to a place"
 	}
 	if !place.isPlace || transition.isPlace {
-		return source.Fail(e.Line, "the "+kind+" arc does not lead "+direction, "correct its kind, tail or head")
+		return source.Fail(e.Line, "the "+name+" arc does not lead "+direction, "correct its kind, tail or head")
 	}
-	mult, err := either(e, "mult", "multiplicity", "1")
-	if err != nil {
-		return err
-	}
-	weight, err := r.values.count(mult, 1, e.Line, "the arc's weight")
-	if err != nil {
-		return err
-	}
-	t, a := &r.net.Transitions[transition.index], petri.Arc{Place: place.index, Weight: weight}
-	switch kind {
-	case "INPUT":
-		t.Inputs = append(t.Inputs, a)
-	case "OUTPUT":
-		t.Outputs = append(t.Outputs, a)
-	default:
-		t.Inhibitors = append(t.Inhibitors, a)
-	}
-	return nil
+	weight, err := either(e, "mult", "multiplicity", "1")
+	t := &r.model.Transitions[transition.index]
+	t.Arcs = append(t.Arcs, gspn.Arc{Line: e.Line, Kind: gspn.ArcKind(kind), Place: place.index, Weight: weight})
+	return err
 }
 
 func (r *reader) end(arc *source.Element, attribute string) (node, error) {
@@ -210,10 +184,10 @@ func (r *reader) end(arc *source.Element, attribute string) (node, error) {
 		return n, nil
 	}
 	var names []string
-	for _, p := range r.net.Places {
+	for _, p := range r.model.Places {
 		names = append(names, p.Name)
 	}
-	for _, t := range r.net.Transitions {
+	for _, t := range r.model.Transitions {
 		names = append(names, t.Name)
 	}
 	return node{}, source.Fail(arc.Line, fmt.Sprintf("the arc's %s %s is not a place or a transition", attribute, source.Quote(name)),
@@ -235,5 +209,3 @@ func either(e *source.Element, name, oldName, absent string) (string, error) {
 	}
 	return value, nil
 }
-
-func isDigits(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }

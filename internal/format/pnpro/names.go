@@ -1,0 +1,75 @@
+package pnpro
+
+import (
+	"regexp"
+	"slices"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"github.com/coalesce-spn/coalesce/internal/formula"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// reserved are the words of the editor's language, which cannot name a node.
+var reserved = strings.Fields(`True False Infinite clock Act PROB_TA in is CN Card Subclass All If when ever
+	Min Max Mod Pow Fract Factorial Abs Sin Cos Tan Asin Acos Atan Exp Log Sqrt Ceil Floor Round Binomial
+	ordered unordered circular enum agent FromList FromTable FromTimeTable Call FBA`)
+
+var (
+	identifierShape = regexp.MustCompile(`^[A-Za-z_]\w*$`)
+	unspellable     = regexp.MustCompile(`\W+`)
+)
+
+// longest leaves room for a number that tells two names apart.
+const longest = formula.MaxNameLength - 20
+
+func isIdentifier(name string) bool {
+	return len(name) <= longest && identifierShape.MatchString(name) && !slices.Contains(reserved, name)
+}
+
+// identifier turns fork[1,2] into fork_1_2, and drops accents.
+func identifier(name string) string {
+	name = strings.Map(func(r rune) rune {
+		if unicode.IsMark(r) {
+			return -1
+		}
+		return r
+	}, norm.NFD.String(name))
+	name = strings.Trim(unspellable.ReplaceAllString(name, "_"), "_")
+	if name = name[:min(len(name), longest)]; !isIdentifier(name) {
+		name = "n_" + name
+	}
+	return name
+}
+
+// identifiers names the places and transitions, which share one namespace. A name
+// that will do is kept, and the others are returned as changed.
+func identifiers(net *petri.Net) (places, transitions, changed []string) {
+	var names []string
+	for _, p := range net.Places {
+		names = append(names, p.Name)
+	}
+	for _, t := range net.Transitions {
+		names = append(names, t.Name)
+	}
+	taken, last := make(map[string]bool, len(names)), map[string]int{}
+	var unfit []int
+	for i, name := range names {
+		if isIdentifier(name) && !taken[name] {
+			taken[name] = true
+		} else {
+			unfit, changed = append(unfit, i), append(changed, name)
+		}
+	}
+	for _, i := range unfit {
+		stem := identifier(names[i])
+		for names[i] = stem; taken[names[i]]; names[i] = stem + "_" + strconv.Itoa(last[stem]+1) {
+			last[stem]++
+		}
+		taken[names[i]] = true
+	}
+	return names[:len(net.Places)], names[len(net.Places):], changed
+}
