@@ -33,9 +33,16 @@ type Binding struct {
 
 // Colour returns the colour of a variable that the transition uses.
 func (b *Binding) Colour(v *Variable) int {
-	if b.colours[v.index] == unbound {
+	if b.lookup(v) == unbound {
 		b.fail(source.Fail(b.line, "the variable "+source.Quote(v.Name)+" has no colour here", "use it only where an arc or a guard binds it"))
 		return 0
+	}
+	return b.colours[v.index]
+}
+
+func (b *Binding) lookup(v *Variable) int {
+	if v.index >= len(b.colours) {
+		return unbound // it was declared after the binding was made
 	}
 	return b.colours[v.index]
 }
@@ -156,5 +163,5 @@ func (b *Binding) search(m *mentions) []*Variable {
 }
 
 func (b *Binding) binds(variables []*Variable) bool {
-	return !slices.ContainsFunc(variables, func(v *Variable) bool { return b.colours[v.index] == unbound })
+	return !slices.ContainsFunc(variables, func(v *Variable) bool { return b.lookup(v) == unbound })
 }

@@ -73,15 +73,12 @@ func TestUnfold(t *testing.T) {
 		},
 	}
 	var d draft.Net
-	formattest.WantNet(t, &d, n.Unfold(&d), `Q=0 P[a]=2 P[b]=2 P[c]=0
+	formattest.WantNet(t, &d, n.Unfold(&d), `Q=0 P[a]{P}=2 P[b]{P}=2 P[c]{P}=0
 plain: 2*Q -> @1
-move[1,a]: 1*P[a] -> 1*P[b] P[b]<1 P[c]<1 @720
-move[1,c]: 1*P[c] -> 1*P[a] P[a]<1 P[b]<1 @780
-move[2,a]: 1*P[a] -> 1*P[b] P[b]<1 P[c]<1 @721
-move[2,c]: 1*P[c] -> 1*P[a] P[a]<1 P[b]<1 @781`, `guard of "never"`, `no rate: "plain"`)
-	if got := []string{d.Places[0].Folded, d.Places[1].Folded, d.Transitions[0].Folded, d.Transitions[1].Folded}; !slices.Equal(got, []string{"", "P", "", "move"}) {
-		t.Errorf("got the folded names %q", got)
-	}
+move[1,a]{move}: 1*P[a] -> 1*P[b] P[b]<1 P[c]<1 @720
+move[1,c]{move}: 1*P[c] -> 1*P[a] P[a]<1 P[b]<1 @780
+move[2,a]{move}: 1*P[a] -> 1*P[b] P[b]<1 P[c]<1 @721
+move[2,c]{move}: 1*P[c] -> 1*P[a] P[a]<1 P[b]<1 @781`, `guard of "never"`, `no rate: "plain"`)
 }
 
 // randomGuard returns a condition, and the same as a function of the colours.

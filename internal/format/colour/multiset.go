@@ -161,6 +161,36 @@ func Difference(line int, from, taken *Term, truncated bool) (*Term, error) {
 	}}, nil
 }
 
+// Cardinality returns a plain token for each item of a term: each of the given colour,
+// or each of any if that is nil.
+func Cardinality(line int, t, of *Term) (*Term, error) {
+	if of == nil {
+		return &Term{Sort: Dot, mentions: within(t), multiset: func(b *Binding) Bag {
+			count := 0
+			for _, item := range b.bag(t) {
+				count += item.Count
+			}
+			return dots(b.checked(line, count))
+		}}, nil
+	}
+	if !of.Sort.Same(t.Sort) {
+		return nil, mismatch(line, "the counted term", of.Sort, t.Sort)
+	}
+	return &Term{Sort: Dot, mentions: within(t, of), multiset: func(b *Binding) Bag {
+		if one := b.bag(of); len(one) == 1 {
+			return dots(b.bag(t).Count(one[0].Colour))
+		}
+		return nil
+	}}, needSingle(line, of)
+}
+
+func dots(count int) Bag {
+	if count == 0 {
+		return nil
+	}
+	return Bag{{0, count}}
+}
+
 // Count returns how often the bag has a colour.
 func (bag Bag) Count(colour int) int {
 	if i, found := bag.find(colour); found {

@@ -87,6 +87,11 @@ func (s *Sort) Size() int { return s.size }
 // change them.
 func (s *Sort) Classes() []*Sort { return s.classes }
 
+// Integer returns the colour of an integer, and whether the sort is a range that has it.
+func (s *Sort) Integer(n int) (int, bool) {
+	return n - s.first, s.isRange && s.first <= n && n < s.first+s.size
+}
+
 // Same reports whether two sorts have the same colours.
 func (s *Sort) Same(other *Sort) bool {
 	return slices.EqualFunc(s.classes, other.classes, func(a, b *Sort) bool {

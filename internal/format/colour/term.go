@@ -34,7 +34,7 @@ func Constant(s *Sort, colour int) *Term {
 
 // Term returns the colour of the variable.
 func (v *Variable) Term() *Term {
-	return &Term{Sort: v.Sort, mentions: mentions{variables: []*Variable{v}}, single: func(b *Binding) int { return b.colours[v.index] }}
+	return &Term{Sort: v.Sort, mentions: mentions{variables: []*Variable{v}}, single: func(b *Binding) int { return b.lookup(v) }}
 }
 
 // Shift returns a colour's successor (by 1) or predecessor (by -1). Leaving a class

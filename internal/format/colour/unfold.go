@@ -10,8 +10,8 @@ import (
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
-// Unbound returns a binding of none of the variables declared so far, in which to
-// evaluate constant terms, or measures after the unfolding.
+// Unbound returns a binding of no variable, in which to evaluate constant terms, or
+// measures after the unfolding.
 func (n *Net) Unbound() *Binding {
 	return &Binding{colours: slices.Repeat([]int{unbound}, len(n.variables)), steps: MaxSteps, uses: map[*Term][]*Variable{}}
 }

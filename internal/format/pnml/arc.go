@@ -1,21 +1,49 @@
 package pnml
 
 import (
+	"cmp"
+	"slices"
 	"strconv"
 	"strings"
 
+	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
-// connect adds the arcs, once all nodes are known.
+type arcKind uint8
+
+const (
+	input arcKind = iota // or, in arcKinds, any ordinary arc
+	output
+	inhibitor
+	test
+	reset
+)
+
+var arcKinds = map[string]arcKind{"normal": input, "inhibitor": inhibitor, "inhibition": inhibitor, "read": test, "test": test, "reset": reset}
+
+// arc is an arc of the file, without its inscription.
+type arc struct {
+	place, transition int
+	kind              arcKind
+}
+
+// connect adds the arcs and capacities of a place/transition net.
 func (r *reader) connect() error {
 	numbered := 0 // the line of an arc whose name looks like another weight
-	for _, e := range r.arcs {
-		weight, err := r.arc(e)
-		if err != nil {
+	arcs, copies := make([]arc, len(r.arcs)), map[arc]int{}
+	for i, e := range r.arcs {
+		a, endsErr := r.ends(e, "inscription")
+		weight, err := count(e, "inscription", 1)
+		if err := cmp.Or(endsErr, err); err != nil {
 			return err
 		}
+		if err := r.add(e, a, weight); err != nil {
+			return err
+		}
+		arcs[i] = a
+		copies[a]++
 		name, err := label(e)
 		if err != nil {
 			return err
@@ -26,6 +54,12 @@ func (r *reader) connect() error {
 	}
 	if numbered > 0 {
 		r.net.Notef("arcs without an inscription have weight 1, even where the name is a number, as on line %d", numbered)
+	}
+	if err := r.capacities(); err != nil {
+		return err
+	}
+	if err := r.checkAgreed(arcs, copies); err != nil {
+		return err
 	}
 	var parallel []string
 	for i := range r.net.Transitions {
@@ -44,43 +78,92 @@ func (r *reader) connect() error {
 	return nil
 }
 
-// arc adds one arc and returns its weight.
-func (r *reader) arc(e *source.Element) (int, error) {
-	inhibitor, err := isInhibitor(e)
+// ends checks an arc whose inscription has the given name.
+func (r *reader) ends(e *source.Element, inscription string) (arc, error) {
+	kind, err := kindOf(e)
 	if err != nil {
-		return 0, err
+		return arc{}, err
 	}
-	if err := r.check(e, oneOf("id", "source", "target", "type"), "inscription", "type", "arctype"); err != nil {
-		return 0, err
+	if err := r.check(e, oneOf("id", "source", "target", "type"), inscription, "type", "arctype"); err != nil {
+		return arc{}, err
 	}
 	from, err := r.node(e, "source")
 	if err != nil {
-		return 0, err
+		return arc{}, err
 	}
 	to, err := r.node(e, "target")
-	if err != nil {
-		return 0, err
-	}
-	weight, err := count(e, "inscription", 1)
-	if err != nil {
-		return 0, err
-	}
 	switch {
+	case err != nil:
+		return arc{}, err
 	case from.isPlace == to.isPlace:
-		return 0, source.Fail(e.Line, "the arc joins two nodes of one kind", "join a place and a transition")
-	case inhibitor && to.isPlace:
-		return 0, source.Fail(e.Line, "the inhibitor arc starts at a transition", "lead it from the place to the transition")
-	case inhibitor:
-		t := &r.net.Transitions[to.index]
-		t.Inhibitors = append(t.Inhibitors, petri.Arc{Place: from.index, Weight: weight})
+		return arc{}, source.Fail(e.Line, "the arc joins two nodes of one kind", "join a place and a transition")
 	case from.isPlace:
-		t := &r.net.Transitions[to.index]
-		t.Inputs = append(t.Inputs, petri.Arc{Place: from.index, Weight: weight})
-	default:
-		t := &r.net.Transitions[from.index]
-		t.Outputs = append(t.Outputs, petri.Arc{Place: to.index, Weight: weight})
+		return arc{from.index, to.index, kind}, nil
+	case kind != input:
+		return arc{}, source.Fail(e.Line, "the inhibitor, read or reset arc starts at a transition", "lead it from the place to the transition")
 	}
-	return weight, nil
+	return arc{to.index, from.index, output}, nil
+}
+
+func (r *reader) add(e *source.Element, a arc, weight int) error {
+	t, weighted := &r.net.Transitions[a.transition], petri.Arc{Place: a.place, Weight: weight}
+	switch a.kind {
+	case input:
+		t.Inputs = append(t.Inputs, weighted)
+	case output:
+		t.Outputs = append(t.Outputs, weighted)
+	case test:
+		t.Inputs, t.Outputs = append(t.Inputs, weighted), append(t.Outputs, weighted)
+	case inhibitor:
+		if weight > 1 && e.Child("arctype") != nil {
+			return source.Fail(e.Line, "the inhibitor arc has a weight, which pm4py ignores on an arc marked by arctype",
+				`remove the weight, or mark the arc with <type value="inhibitor"/> to make it count`)
+		}
+		t.Inhibitors = append(t.Inhibitors, weighted)
+	case reset:
+		if weight > 1 {
+			return source.Fail(e.Line, "the reset arc has a weight", "remove it")
+		}
+		t.Resets = append(t.Resets, a.place)
+	}
+	return nil
+}
+
+func (r *reader) capacities() error {
+	var zero []string
+	for i, n := range r.places {
+		most, err := count(n.element, "capacity", 0)
+		switch {
+		case err != nil:
+			return err
+		case most > 0:
+			r.net.Capacities = append(r.net.Capacities, draft.Capacity{Places: []int{i}, Most: most, Line: n.element.Line})
+		case n.element.Child("capacity") != nil:
+			zero = append(zero, r.net.Places[i].Name)
+		}
+	}
+	if len(zero) > 0 {
+		r.net.Notef("a capacity of 0 is taken as no limit, as in PIPE, at %s", source.List(zero))
+	}
+	return nil
+}
+
+// checkAgreed refuses the combinations of arcs that have more than one reading.
+func (r *reader) checkAgreed(arcs []arc, copies map[arc]int) error {
+	for i, a := range arcs {
+		beside := func(kind arcKind) int { return copies[arc{a.place, a.transition, kind}] }
+		taken := beside(input) + beside(reset)
+		_, limited := slices.BinarySearchFunc(r.net.Capacities, a.place, func(c draft.Capacity, place int) int { return c.Places[0] - place })
+		switch {
+		case a.kind == test && taken+beside(test) > 1:
+			return source.Fail(r.arcs[i].Line, "the read arc runs beside an input, read or reset arc, and the file does not say whether they share tokens",
+				"use one input arc and one output arc")
+		case a.kind == output && limited && taken > 0:
+			return source.Fail(r.arcs[i].Line, "the transition both takes from and adds to "+source.Quote(r.net.Places[a.place].Name)+
+				", and the file does not say whether taking makes room under its capacity", "replace the capacity by inhibitor arcs")
+		}
+	}
+	return nil
 }
 
 // kinds returns each statement of an arc's kind. The standard has none, so
@@ -107,28 +190,17 @@ func kinds(arc *source.Element) ([]string, error) {
 	return found, nil
 }
 
-func isInhibitor(arc *source.Element) (bool, error) {
-	found, err := kinds(arc)
-	if err != nil {
-		return false, err
-	}
-	var normal, inhibitor bool
-	for _, kind := range found {
-		switch strings.ToLower(kind) {
-		case "normal":
-			normal = true
-		case "inhibitor", "inhibition":
-			inhibitor = true
-		case "reset":
-			return false, source.Fail(arc.Line, "reset arcs are not supported yet", "model the reset with ordinary arcs")
-		case "read", "test":
-			return false, source.Fail(arc.Line, "read arcs are not supported yet", "use an input arc and an output arc")
-		default:
-			return false, source.Fail(arc.Line, "the arc kind "+source.Quote(kind)+" is unknown", "use normal or inhibitor")
+func kindOf(e *source.Element) (kind arcKind, err error) {
+	found, err := kinds(e)
+	for i, word := range found {
+		next, known := arcKinds[strings.ToLower(word)]
+		switch {
+		case !known:
+			return 0, source.Fail(e.Line, "the arc kind "+source.Quote(word)+" is unknown", "use normal, inhibitor, read or reset")
+		case i > 0 && next != kind:
+			return 0, source.Fail(e.Line, "the arc is marked both "+found[0]+" and "+word, "keep one")
 		}
+		kind = next
 	}
-	if normal && inhibitor {
-		return false, source.Fail(arc.Line, "the arc is marked both normal and inhibitor", "keep one")
-	}
-	return inhibitor, nil
+	return kind, err
 }

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/format/source"
+	"github.com/coalesce-spn/coalesce/internal/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -27,7 +28,7 @@ func (r *reader) check(e *source.Element, attributes func(string) bool, labels .
 			continue
 		}
 		for _, part := range child.Children {
-			if part.Name != "text" {
+			if part.Name != "text" && (part.Name != "structure" || !r.coloured) {
 				if err := r.annotation(child, part); err != nil {
 					return err
 				}
@@ -45,9 +46,9 @@ func (r *reader) annotation(parent, e *source.Element) error {
 	case "toolspecific":
 		return r.toolSpecific(parent, e)
 	case "hlinitialMarking", "hlinscription", "condition", "declaration", "structure":
-		return coloured(e.Line)
-	case "capacity":
-		return source.Fail(e.Line, "place capacities are not supported yet", "use an inhibitor arc or a complementary place")
+		if !r.coloured {
+			return source.Fail(e.Line, source.Quote(e.Name)+" belongs to coloured nets, and this net's type is another", "give the net the type "+grammar+"symmetricnet")
+		}
 	}
 	return e.Unknown(parent)
 }
@@ -62,11 +63,19 @@ var behaviour = regexp.MustCompile(`(?i)\brate|rates?\b|delay|\btim(e|ed|ing)\b|
 // would be kept, and elsewhere if its words suggest them.
 func (r *reader) toolSpecific(parent, e *source.Element) error {
 	tool := e.Attr("tool")
+	switch {
+	case r.coloured:
+	case isOwn(tool) && ownElements[parent.Name] != nil:
+		return nil
+	case isStochastic(tool) && oneOf("net", "transition")(parent.Name):
+		r.stochastic = true
+		return nil
+	}
 	empty := len(e.Children) == 0 && e.Expect(oneOf("tool", "version")) == nil
 	if empty || slices.Contains(inertTools, strings.ToLower(tool)) {
 		return nil
 	}
-	if !oneOf("pnml", "net", "page", "place", "referencePlace")(parent.Name) || mentionsBehaviour(e) {
+	if isOwn(tool) || !oneOf("pnml", "net", "page", "place", "referencePlace")(parent.Name) || mentionsBehaviour(e) {
 		return source.Fail(e.Line, fmt.Sprintf("the toolspecific data of %s in %s may change the net's meaning", source.Quote(tool), source.Quote(parent.Name)),
 			"remove it if it does not")
 	}
@@ -96,18 +105,33 @@ func (r *reader) noteSkippedTools() {
 
 // only returns the one child of the given name, or nil if there is none.
 func only(parent *source.Element, name string) (*source.Element, error) {
+	return unique(parent, func(e *source.Element) bool { return e.Name == name })
+}
+
+// toolData returns the one toolspecific child of a tool, or nil if there is none.
+func toolData(parent *source.Element, isTool func(string) bool) (*source.Element, error) {
+	return unique(parent, func(e *source.Element) bool { return e.Name == "toolspecific" && isTool(e.Attr("tool")) })
+}
+
+func unique(parent *source.Element, matches func(*source.Element) bool) (*source.Element, error) {
 	var found *source.Element
 	for _, e := range parent.Children {
-		if e.Name != name {
+		if !matches(e) {
 			continue
 		}
 		if found != nil {
-			return nil, source.Fail(e.Line, source.Quote(name)+" is given twice", "keep one")
+			return nil, twice(e.Line, e.Name)
 		}
 		found = e
 	}
 	return found, nil
 }
+
+func twice(line int, name string) error {
+	return source.Fail(line, source.Quote(name)+" is given twice", "keep one")
+}
+
+func oneLine(text string) string { return strings.Join(strings.Fields(text), " ") }
 
 // label returns the name that an element shows, on one line, or "".
 func label(parent *source.Element) (string, error) {
@@ -115,7 +139,7 @@ func label(parent *source.Element) (string, error) {
 	if e == nil || e.Child("text") == nil {
 		return "", err
 	}
-	return strings.Join(strings.Fields(e.Child("text").Text), " "), nil
+	return oneLine(e.Child("text").Text), nil
 }
 
 // text returns the text of a label that carries meaning.
@@ -148,4 +172,24 @@ func count(parent *source.Element, name string, least int) (int, error) {
 		return 0, source.Fail(e.Child("text").Line, "the "+name+" is "+source.Quote(digits), fmt.Sprintf("make it a whole number from %d to %d", least, petri.MaxTokens))
 	}
 	return n, nil
+}
+
+func integer(what, digits string, line int) (int, error) {
+	n, err := strconv.Atoi(digits)
+	if err != nil {
+		return 0, source.Fail(line, "the "+what+" is "+source.Quote(digits), "make it a whole number")
+	}
+	return n, nil
+}
+
+// numbers reads a list with semicolons between its numbers, and perhaps after them.
+func numbers(list string, line int) (values []float64, err error) {
+	for field := range strings.SplitSeq(strings.TrimSuffix(list, ";"), ";") {
+		value, ok := formula.ParseNumber(strings.TrimSpace(field))
+		if !ok {
+			return nil, source.Fail(line, "the parameter "+source.Quote(field)+" is not a number", "write it with a decimal point, and put semicolons between parameters")
+		}
+		values = append(values, value)
+	}
+	return values, nil
 }

@@ -55,6 +55,18 @@ var nets = []struct {
 		"p=0 q=0 r=0 s=0\nt: -> 1*p p<1 q<3 r<1 s<1 @1", []string{untimed},
 	},
 	{
+		"read and reset arcs",
+		`<place id="q"/><place id="r"/><arc source="p" target="t"><type value="test"/><inscription><text>2</text></inscription></arc>
+		<arc source="q" target="t" type="Read"/><arc source="r" target="t"><arctype><text>reset</text></arctype></arc><arc source="t" target="r"/>`,
+		"p=0 q=0 r=0\nt: 2*p 1*q -> 2*p 1*q 1*r r:=1 @1", []string{untimed},
+	},
+	{
+		"capacities",
+		`<place id="q"><capacity><text>5</text></capacity></place><place id="r"><capacity><text>0</text></capacity></place>
+		<arc source="t" target="q"><inscription><text>2</text></inscription></arc><arc source="t" target="r"/>`,
+		"p=0 q=0 r=0\nt: -> 2*q 1*r q<4 @1", []string{"no limit", untimed},
+	},
+	{
 		"parallel arcs",
 		`<arc source="p" target="t"/><arc source="p" target="t"/>`,
 		"p=0\nt: 2*p -> @1", []string{"parallel arcs", untimed},
@@ -103,7 +115,7 @@ func TestSeveralNets(t *testing.T) {
 }
 
 func TestNetTypes(t *testing.T) {
-	for kind, phrase := range map[string]string{"symmetricnet": "coloured", "pt-hlpng": "coloured", "fluid": `"fluid" are not supported`} {
+	for kind, phrase := range map[string]string{"timedarcs": `"timedarcs" are not supported`, "fluid": `"fluid" are not supported`} {
 		_, err := read(`<pnml><net type="http://www.pnml.org/version-2009/grammar/`+kind+`"/></pnml>`, "", false)
 		formattest.WantError(t, err, 1, phrase)
 	}
@@ -112,7 +124,7 @@ func TestNetTypes(t *testing.T) {
 func TestRefusals(t *testing.T) {
 	for content, phrase := range map[string]string{
 		`<place id="q"><hlinitialMarking/></place>`:                                           "coloured",
-		`<place id="q"><capacity><text>2</text></capacity></place>`:                           "capacities",
+		`<place id="q"><capacity><text>-2</text></capacity></place>`:                          `capacity is "-2"`,
 		`<place id="q" initialMarking="2"/>`:                                                  `attribute "initialMarking"`,
 		`<place id="q"><initialMarking>2</initialMarking></place>`:                            "no text element",
 		`<place id="q"><initialMarking><text>1.5</text></initialMarking></place>`:             `is "1.5"`,
@@ -123,19 +135,20 @@ func TestRefusals(t *testing.T) {
 		`<place/>`:        "no id",
 		`<transition id="u"><rate><text>2</text></rate></transition>`:                      `element "rate"`,
 		`<transition id="u"><toolspecific tool="x"><mu>2</mu></toolspecific></transition>`: `data of "x"`,
-		`<transition id="u"><toolspecific tool="StochasticPetriNets"/></transition>`:       "stochastic PNML",
 		`<priorities/>`: `element "priorities"`,
-		`<arc source="p" target="t"><arctype><text>reset</text></arctype></arc>`:     "reset arcs",
-		`<arc source="p" target="t"><type value="test"/></arc>`:                      "read arcs",
-		`<arc source="p" target="t" type="transport"/>`:                              `"transport" is unknown`,
-		`<arc source="p" target="t" type="normal"><type value="inhibitor"/></arc>`:   "both normal and inhibitor",
-		`<arc source="t" target="p" type="inhibitor"/>`:                              "starts at a transition",
-		`<arc source="p" target="t"><inscription><text>0</text></inscription></arc>`: `is "0"`,
-		`<arc source="p" target="p"/>`:                                               "one kind",
-		`<arc source="P" target="t"/>`:                                               `did you mean "p"?`,
-		`<referencePlace id="a" ref="b"/><referencePlace id="b" ref="a"/>`:           "back to itself",
-		`<referencePlace id="a" ref="t"/>`:                                           "refers to a transition",
-		`<referencePlace id="a" ref="p"><initialMarking/></referencePlace>`:          `element "initialMarking"`,
+		`<arc source="p" target="t" type="reset"><inscription><text>2</text></inscription></arc>`:                           "reset arc has a weight",
+		`<arc source="p" target="t"><arctype value="inhibitor"/><inscription><text>2</text></inscription></arc>`:            "pm4py ignores",
+		`<arc source="p" target="t" type="test"/><arc source="p" target="t"/>`:                                              "share tokens",
+		`<place id="q"><capacity><text>1</text></capacity></place><arc source="q" target="t"/><arc source="t" target="q"/>`: "makes room",
+		`<arc source="p" target="t" type="transport"/>`:                                                                     `"transport" is unknown`,
+		`<arc source="p" target="t" type="normal"><type value="inhibitor"/></arc>`:                                          "both normal and inhibitor",
+		`<arc source="t" target="p" type="inhibitor"/>`:                                                                     "starts at a transition",
+		`<arc source="p" target="t"><inscription><text>0</text></inscription></arc>`:                                        `is "0"`,
+		`<arc source="p" target="p"/>`:                                                                                      "one kind",
+		`<arc source="P" target="t"/>`:                                                                                      `did you mean "p"?`,
+		`<referencePlace id="a" ref="b"/><referencePlace id="b" ref="a"/>`:                                                  "back to itself",
+		`<referencePlace id="a" ref="t"/>`:                                                                                  "refers to a transition",
+		`<referencePlace id="a" ref="p"><initialMarking/></referencePlace>`:                                                 `element "initialMarking"`,
 	} {
 		t.Run(phrase, func(t *testing.T) {
 			_, err := read(document(content), "", false)
