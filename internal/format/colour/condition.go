@@ -88,14 +88,18 @@ func Contains(line int, whole, part *Term) (*Condition, error) {
 		if !b.settles(part) || !b.settles(whole) {
 			return open
 		}
-		bag := b.bag(whole)
-		for _, item := range b.bag(part) {
-			if bag.Count(item.Colour) < item.Count {
-				return no
-			}
-		}
-		return yes
+		return truthOf(b.bag(whole).covers(b.bag(part)))
 	}}, nil
+}
+
+// Within is Contains for a whole that is already known, and of the term's sort.
+func Within(part *Term, whole Bag) *Condition {
+	return &Condition{within(part), func(b *Binding) truth {
+		if !b.settles(part) {
+			return open
+		}
+		return truthOf(whole.covers(b.bag(part)))
+	}}
 }
 
 // settles reports whether all the variables of a term are bound.

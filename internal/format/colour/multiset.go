@@ -199,6 +199,10 @@ func (bag Bag) Count(colour int) int {
 	return 0
 }
 
+func (bag Bag) covers(part Bag) bool {
+	return !slices.ContainsFunc(part, func(item Item) bool { return bag.Count(item.Colour) < item.Count })
+}
+
 func (bag Bag) find(colour int) (int, bool) {
 	return slices.BinarySearchFunc(bag, colour, func(item Item, c int) int { return cmp.Compare(item.Colour, c) })
 }

@@ -23,7 +23,8 @@ type unfolder struct {
 }
 
 // Unfold adds the unfolded places and transitions to a draft. They are named
-// Name[colour,colour], and have Name as their Folded.
+// Name[colour,colour], and have Name as their Folded. After an error the draft may hold
+// some of them.
 func (n *Net) Unfold(into *draft.Net) error {
 	return n.unfold(into, n.Unbound())
 }

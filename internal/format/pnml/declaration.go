@@ -40,6 +40,8 @@ type signature struct {
 	resolving []*declaration
 	boolean   *colour.Sort
 	constants *colour.Binding // of no variable
+
+	inscriptions map[*colour.Term]*source.Element // the markup of the arcs' terms
 }
 
 func newSignature(net *colour.Net, root *source.Element, labels []*source.Element) (*signature, error) {
@@ -47,7 +49,7 @@ func newSignature(net *colour.Net, root *source.Element, labels []*source.Elemen
 	if err != nil {
 		return nil, err
 	}
-	s := &signature{net: net, byID: map[string]*declaration{}, boolean: boolean, constants: net.Unbound()}
+	s := &signature{net: net, byID: map[string]*declaration{}, boolean: boolean, constants: net.Unbound(), inscriptions: map[*colour.Term]*source.Element{}}
 	var all []*declaration
 	for _, label := range labels {
 		list, err := structure(label)
@@ -100,7 +102,7 @@ func (s *signature) register(top *source.Element) (*declaration, error) {
 		if first := s.byID[id]; first != nil || id == "" {
 			return nil, source.Fail(e.Line, "the id "+source.Quote(id)+" of the "+e.Name+" is empty or already declared", "give each declaration its own")
 		}
-		if err := e.Expect(oneOf("id", "name")); err != nil {
+		if err := expectAttributes(e, "id", "name"); err != nil { // some contest files have stray text here
 			return nil, err
 		}
 		s.byID[id] = d

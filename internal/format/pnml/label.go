@@ -17,6 +17,13 @@ func oneOf(names ...string) func(string) bool {
 	return func(name string) bool { return slices.Contains(names, name) }
 }
 
+// expectAttributes refuses any other attribute, and lets text pass.
+func expectAttributes(e *source.Element, names ...string) error {
+	bare := *e
+	bare.Text = ""
+	return bare.Expect(oneOf(names...))
+}
+
 // check refuses what a node or an arc holds besides the given attributes and
 // labels, and annotations without meaning.
 func (r *reader) check(e *source.Element, attributes func(string) bool, labels ...string) error {

@@ -46,10 +46,6 @@ func ownData(parent *source.Element) ([]*source.Element, error) {
 	}
 	seen := map[string]bool{}
 	for _, e := range data.Children {
-		bare := *e
-		if e.Name != "massAction" && e.Name != "disabled" {
-			bare.Text = ""
-		}
 		switch {
 		case !slices.Contains(ownElements[parent.Name], e.Name):
 			return nil, e.Unknown(data)
@@ -57,8 +53,10 @@ func ownData(parent *source.Element) ([]*source.Element, error) {
 			return nil, e.Children[0].Unknown(e)
 		case seen[e.Name] && e.Name != "measure" && e.Name != "assign":
 			return nil, twice(e.Line, e.Name)
+		case e.Text != "" && (e.Name == "massAction" || e.Name == "disabled"):
+			return nil, e.Expect(oneOf())
 		}
-		if err := bare.Expect(oneOf(ownAttributes[e.Name])); err != nil {
+		if err := expectAttributes(e, ownAttributes[e.Name]); err != nil {
 			return nil, err
 		}
 		seen[e.Name] = true

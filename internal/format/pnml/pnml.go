@@ -157,7 +157,8 @@ func (r *reader) page(page *source.Element) error {
 	return nil
 }
 
-// isColoured tells a net's kind from its type.
+// isColoured tells a net's kind from its type or, since TAPAAL gives every net the type
+// of a plain one, from its declarations.
 func isColoured(net *source.Element) (bool, error) {
 	kind := strings.ToLower(net.Attr("type"))
 	kind = kind[strings.LastIndexByte(strings.TrimRight(kind, "/"), '/')+1:]
@@ -168,5 +169,5 @@ func isColoured(net *source.Element) (bool, error) {
 	case kind != "" && !has("ptnet") && !has("pnmlcoremodel") && !strings.EqualFold(net.Attr("type"), "P/T net"):
 		return false, source.Fail(net.Line, "nets of the type "+source.Quote(kind)+" are not supported", "export the net as a P/T net")
 	}
-	return false, nil
+	return net.Child("declaration") != nil, nil
 }

@@ -161,6 +161,15 @@ func FuzzRead(f *testing.F) {
 	for _, c := range nets {
 		f.Add(document(c.content))
 	}
+	for _, c := range timings {
+		f.Add(timedNet("", c.data))
+	}
+	for _, c := range markings {
+		f.Add(symmetric(place(c.sort, c.term)))
+	}
+	for guard := range guards {
+		f.Add(symmetric(guarded(guard)))
+	}
 	f.Fuzz(func(t *testing.T, text string) {
 		net, err := read(text, "", false)
 		if err == nil {

@@ -39,6 +39,15 @@ func (r *reader) unfold(root *source.Element) error {
 		}
 	}
 	r.net.Places, r.net.Transitions = nil, nil
+	if err = net.Unfold(&r.net); err == nil {
+		return nil
+	}
+	tables := s.guardByTables()
+	if len(tables) == 0 {
+		return err
+	}
+	r.net.Places, r.net.Transitions = nil, nil
+	r.net.Notef("the tokens of %s never change, so bindings that need others there are left out", source.List(tables))
 	return net.Unfold(&r.net)
 }
 
@@ -76,6 +85,7 @@ func (s *signature) connect(e *source.Element, a arc) error {
 	inscription, err := labelStructure(e, "hlinscription")
 	if inscription != nil {
 		coloured.Term, err = s.term(inscription)
+		s.inscriptions[coloured.Term] = inscription
 	}
 	switch a.kind {
 	case input:
