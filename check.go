@@ -20,25 +20,27 @@ const (
 	Deadlock  Status = "deadlock"  // some reachable marking enables no transition
 	Reducible Status = "reducible" // several closed classes
 	Unbounded Status = "unbounded" // some place grows without limit
+	Timeless  Status = "timeless"  // from some marking on, immediate transitions fire for ever
 )
 
 // Verdict is the result of [Check].
 type Verdict struct {
 	Status Status
 
-	// States counts the reachable markings, and Bounds has the most tokens of
-	// each place. Both are nil for an Unbounded net. A [Sampler] whose engine needs
-	// no reachability set leaves States and Recurrent nil.
-	States *big.Int
-	Bounds []int
+	// States counts the reachable tangible markings, Vanishing the others, and Bounds
+	// has the most tokens of each place in the tangible ones. All are nil if the markings
+	// never end. A [Sampler] whose engine needs no reachability set leaves the counts nil.
+	States, Vanishing *big.Int
+	Bounds            []int
 
 	// Recurrent counts the markings that have positive probability in the steady
 	// state. It is nil unless there is one steady state.
 	Recurrent *big.Int
 
 	// Witness is a firing sequence from the initial marking, by transition name.
-	// It ends in a dead marking, in a closed class of a Reducible net, or with one
-	// round of Repeat. OtherWitness ends in another closed class. A witness is
+	// It ends in a dead marking, in a closed class of a Reducible net, where time has
+	// stopped, or with one round of Repeat.
+	// OtherWitness ends in another closed class. A witness is
 	// nil if none is called for, or if the search for it reached its limit.
 	Witness, OtherWitness []string
 
@@ -80,7 +82,16 @@ func newVerdict(a *saturation.Analysis) *Verdict {
 		v.Witness = append(v.Witness, v.Repeat...)
 		return v
 	}
-	v.States, v.Bounds = new(big.Int).Set(a.States), a.System.Marking(a.Reachable.Bounds())
+	if a.States == nil {
+		return v
+	}
+	v.States, v.Vanishing, v.Bounds = new(big.Int).Set(a.States), new(big.Int), make([]int, len(net.Places))
+	if len(a.System.Priorities) > 0 {
+		v.Vanishing.Sub(a.Visited.Count(), a.States)
+	}
+	if a.Reachable != nil {
+		v.Bounds = a.System.Marking(a.Reachable.Bounds())
+	}
 	if a.RecurrentStates != nil {
 		v.Recurrent = new(big.Int).Set(a.RecurrentStates)
 	}
@@ -101,6 +112,8 @@ func (v *Verdict) Explanation() string {
 	case Reducible:
 		return fmt.Sprintf("the net stays for good in one set of markings %s, and in another %s; join the two, or start the net in one of them",
 			after(v.Witness), after(v.OtherWitness))
+	case Timeless:
+		return fmt.Sprintf("time stops %s: from there on, immediate transitions fire for ever; make one of them timed, or give them a way out", after(v.Witness))
 	case Unbounded:
 		return fmt.Sprintf("place %q grows without limit: %s, the sequence %s can repeat for ever; bound the place with an inhibitor arc or a complementary place",
 			v.GrowingPlace, after(v.Witness[:len(v.Witness)-len(v.Repeat)]), text.Sequence(v.Repeat))

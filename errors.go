@@ -40,10 +40,13 @@ func classified(err error) error {
 	if _, ok := errors.AsType[*limit.Error](err); ok {
 		return kindError{ErrLimit, err}
 	}
-	if _, ok := errors.AsType[*saturation.RateError](err); ok {
+	if _, ok := errors.AsType[*saturation.FormulaError](err); ok {
 		return invalid(err)
 	}
 	if _, ok := errors.AsType[*engine.Refusal](err); ok {
+		return kindError{ErrNotApplicable, err}
+	}
+	if _, ok := errors.AsType[*plan.NotMarkov](err); ok {
 		return kindError{ErrNotApplicable, err}
 	}
 	if refusal, ok := errors.AsType[*plan.NoSteadyState](err); ok {

@@ -37,6 +37,7 @@ type family struct {
 
 var families = []family{
 	{Family{"phil", []string{"N"}, "phil:500", "N dining philosophers who take both forks at once"}, []int{2}, 4, phil},
+	{Family{"iphil", []string{"N"}, "iphil:200", "phil, in which taking the forks is immediate"}, []int{2}, 4, iphil},
 	{Family{"rphil", []string{"N"}, "rphil:50", "N dining philosophers who take one fork at a time and may put it back"}, []int{2}, 6, rphil},
 	{Family{"slot", []string{"N"}, "slot:5", "a slotted ring protocol with N nodes"}, []int{2}, 10, slot},
 	{Family{"contention", []string{"N", "M"}, "contention:50,10", "N processors with M tasks each, competing for one resource"}, []int{1, 1}, 3, contention},

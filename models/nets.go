@@ -20,6 +20,15 @@ func phil(b *builder, size []int) {
 	}
 }
 
+// iphil keeps the rates of phil, as weights where they take the forks.
+func iphil(b *builder, size []int) {
+	phil(b, size)
+	for i := range size[0] {
+		take := &b.net.Transitions[3*i+1]
+		take.Immediate, take.Priority = true, 1
+	}
+}
+
 func rphil(b *builder, size []int) {
 	n := size[0]
 	for i := range n {

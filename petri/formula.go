@@ -56,7 +56,7 @@ func (f *Formula) At(marking []int) float64 {
 		return f.Args[1].At(marking)
 	case f.Op == If:
 		return f.Args[2].At(marking)
-	case len(f.Args) == 1:
+	case len(f.Args) == 1 && f.Op != Add && f.Op != Mul:
 		return f.Op.Apply(x, x)
 	}
 	for _, arg := range f.Args[1:] {

@@ -99,7 +99,7 @@ func exitCode(err error) int {
 		return exitInterrupted
 	case errors.Is(err, coalesce.ErrInvalid), errors.As(err, new(usageError)):
 		return exitUsage
-	case errors.Is(err, coalesce.ErrNotApplicable), errors.As(err, new(*plan.NoSteadyState)):
+	case errors.Is(err, coalesce.ErrNotApplicable), errors.As(err, new(*plan.NoSteadyState)), errors.As(err, new(*plan.NotMarkov)):
 		return exitNotApplicable
 	case errors.As(err, new(*limit.Error)):
 		return exitLimit

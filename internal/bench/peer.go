@@ -16,6 +16,7 @@ import (
 	"strings"
 	"time"
 
+	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -39,15 +40,14 @@ func flatNet(p *plan.Plan) (flat []byte, lacking string) {
 		return nil, "transient markings"
 	}
 	flat = fmt.Appendf(nil, "%d %d\n", len(system.Place), len(system.Events))
-	level := make([]int, len(system.Place))
 	for l, place := range system.Place {
-		level[place], flat = l, fmt.Appendf(flat, "%d %d\n", system.Initial[l], p.Bounds[place])
+		flat = fmt.Appendf(flat, "%d %d\n", system.Initial[l], p.Bounds[place])
 	}
 	rules := 0
 	for i := range system.Events {
 		t := system.Transition(&system.Events[i])
-		if len(t.Inhibitors) > 0 || t.RateByDegree != nil {
-			return nil, "inhibitor arcs and rate functions"
+		if len(t.Inhibitors) > 0 || t.Immediate || !event.ByServers(t) {
+			return nil, "inhibitor arcs, immediate transitions and formulas"
 		}
 		servers := max(t.Servers, 1)
 		rules += min(servers, t.Degree(p.Bounds))
@@ -55,7 +55,7 @@ func flatNet(p *plan.Plan) (flat []byte, lacking string) {
 		for _, arcs := range [][]petri.Arc{t.Inputs, t.Outputs} {
 			flat = fmt.Appendf(flat, " %d", len(arcs))
 			for _, a := range arcs {
-				flat = fmt.Appendf(flat, " %d %d", level[a.Place], a.Weight)
+				flat = fmt.Appendf(flat, " %d %d", system.Level[a.Place], a.Weight)
 			}
 		}
 		flat = append(flat, '\n')

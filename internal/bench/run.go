@@ -160,7 +160,7 @@ func (r *Row) draw(ctx context.Context, p *plan.Plan) (digest string, err error)
 // floor times a bare simulation for each sample, over the steps that the exact set
 // takes to come down to one marking. A relaxed set would take more, and flatter us.
 func (r *Row) floor(ctx context.Context, p *plan.Plan) (seconds float64, err error) {
-	if r.Survivors > 1 {
+	if r.Survivors > 1 || p.Table.Settles() {
 		return 0, nil
 	}
 	var steps []uint64
@@ -170,7 +170,7 @@ func (r *Row) floor(ctx context.Context, p *plan.Plan) (seconds float64, err err
 		}
 		steps = append(steps, outcome.Steps)
 	}
-	program := trajectory.Compile(p.Table, p.Analysis.Reachable.Bounds())
+	program := trajectory.Compile(p.Table, p.Table.Bounds)
 	return timed(func() error { simulate(p.Table, program, steps); return nil })
 }
 

@@ -20,7 +20,7 @@ import (
 func couplerFor(t *testing.T, net *petri.Net) *Coupler {
 	a, err := saturation.Analyse(t.Context(), event.New(net, nil), saturation.Options{})
 	testnet.Must(t, err)
-	table, err := update.New(t.Context(), a.System, a.Recurrent, mdd.Config{})
+	table, err := update.New(t.Context(), a, mdd.Config{})
 	testnet.Must(t, err)
 	return &Coupler{Table: table, Engine: layered.New(table, a.Recurrent, structure.PSemiflows(t.Context(), net), mdd.Config{}), MaxSteps: DefaultMaxSteps}
 }
@@ -32,7 +32,7 @@ func forward(t *testing.T, c *Coupler, set engine.Set, stream update.Stream) []i
 	rule := make([]int32, 1)
 	for step := uint64(0); set.Markings(1) == nil; step++ {
 		c.Table.Fill(rule, stream, step)
-		testnet.Must(t, set.Step(t.Context(), rule))
+		testnet.Must(t, set.Step(t.Context(), update.Steps{Rules: rule}))
 	}
 	return c.Table.System.Marking(set.Markings(1)[0])
 }

@@ -40,10 +40,10 @@ type learning struct {
 func newLearning(table *update.Table) *learning {
 	const turns, mostPerRule, least = 12, 256, 1024
 	slowest := table.Lambda
-	for i := range table.Rules {
+	for i := range table.Timed {
 		slowest = min(slowest, table.Rules[i].Width)
 	}
-	guess := uint64(min(turns*table.Lambda/slowest, mostPerRule*float64(len(table.Rules)))) + least
+	guess := uint64(min(turns*table.Lambda/slowest, mostPerRule*float64(table.Timed))) + least
 	return &learning{guess: guess}
 }
 

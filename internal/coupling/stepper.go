@@ -30,7 +30,7 @@ func (s Stepper) Advance(ctx context.Context, stream update.Stream, ahead, steps
 		}
 		rules := s.batch[:min(steps, batchSteps)]
 		s.table.Fill(rules, stream, ahead-1)
-		if err := s.set.Step(ctx, rules); err != nil {
+		if err := s.set.Step(ctx, update.Steps{Rules: rules, Stream: stream, Back: ahead - 1}); err != nil {
 			return err
 		}
 		ahead, steps = ahead-uint64(len(rules)), steps-uint64(len(rules))

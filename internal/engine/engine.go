@@ -6,6 +6,8 @@ import (
 	"context"
 	"errors"
 	"math/big"
+
+	"github.com/coalesce-spn/coalesce/internal/update"
 )
 
 // Engine makes sets for one net. Goroutines may share it.
@@ -19,8 +21,8 @@ type Engine interface {
 type Set interface {
 	// Reset goes back to the start markings.
 	Reset(ctx context.Context) error
-	// Step applies rules of the net's table, by index and in order.
-	Step(ctx context.Context, rules []int32) error
+	// Step takes steps by the net's table.
+	Step(ctx context.Context, steps update.Steps) error
 	// Markings returns the markings by level, in lexicographic order, or nil if
 	// there are more than most. They are good until the set next changes.
 	Markings(most int) [][]int32
@@ -66,6 +68,6 @@ var ErrDisagreement = errors.New("ENGINES DISAGREE, so do not trust these result
 // Findings is what an engine that explores the net on its own learns of the
 // closed class. It must agree with the saturation that the rules came from.
 type Findings struct {
-	Recurrent big.Int // the number of markings
+	Recurrent big.Int // the number of tangible markings
 	Degrees   []int   // the greatest enabling degree, by transition
 }

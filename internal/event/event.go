@@ -1,11 +1,15 @@
 // Package event restates a net for the diagram algorithms: places become
 // levels, and each transition becomes a short list of terms, one a level.
+//
+// An event always adds the same amounts. A transition with assignments therefore
+// has an event for each of its effects, a variant, and saturation finds those.
 package event
 
 import (
-	"cmp"
+	"math"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/residual"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -15,7 +19,7 @@ const NoMax = petri.MaxTokens
 // Term is what an event asks of one level and does to it.
 type Term struct {
 	Level    int32
-	Min, Max int32 // the event needs Min <= tokens <= Max; Min is the input weight
+	Min, Max int32 // the event needs Min <= tokens <= Max
 	Delta    int32
 }
 
@@ -26,6 +30,12 @@ func (t Term) Admits(tokens int32) bool { return t.Min <= tokens && tokens <= t.
 type Event struct {
 	Transition int    // index into the net's transitions
 	Terms      []Term // top level first
+
+	// Condition, if not nil, must hold as well. Its places are indices into Terms.
+	Condition *petri.Formula
+
+	// Priority is 0 for a timed event, and counts from 1 for immediate ones.
+	Priority int32
 }
 
 // Enabled reports whether the event can fire in a marking given by level.
@@ -35,8 +45,21 @@ func (e *Event) Enabled(marking []int32) bool {
 			return false
 		}
 	}
-	return true
+	return e.Condition == nil || e.conditionHolds(marking)
 }
+
+func (e *Event) conditionHolds(marking []int32) bool {
+	var few [16]int
+	tokens := few[:0]
+	for _, t := range e.Terms {
+		tokens = append(tokens, int(marking[t.Level]))
+	}
+	value := e.Condition.At(tokens)
+	return value != 0 && !math.IsNaN(value)
+}
+
+// LevelOf returns the level of a place of the Condition.
+func (e *Event) LevelOf(term int) int32 { return e.Terms[term].Level }
 
 // Add adds the event's effect to a marking that many times: 1 fires it, and -1
 // takes a firing back.
@@ -57,72 +80,20 @@ func (e *Event) Reversed() Event {
 	for i, t := range e.Terms {
 		terms[i] = Term{t.Level, t.Min + t.Delta, t.Max + t.Delta, -t.Delta}
 	}
-	return Event{e.Transition, terms}
+	back := Event{e.Transition, terms, nil, e.Priority}
+	if e.Condition != nil {
+		back.Condition = e.Condition.Replace(func(i int) *petri.Formula {
+			return petri.Add.Of(petri.TokensOf(i), petri.NumberOf(float64(terms[i].Delta)))
+		})
+	}
+	return back
 }
 
-// System is a net under a variable order. Goroutines may share it.
-type System struct {
-	Net     *petri.Net
-	Place   []int   // the place at each level, top first
-	Initial []int32 // by level
-	Events  []Event // in declared order, without disabled transitions
-}
-
-// New puts place order[l] of a valid net at level l. A nil order is the
-// declared one.
-func New(net *petri.Net, order []int) *System {
-	if order == nil {
-		order = make([]int, len(net.Places))
-		for p := range order {
-			order[p] = p
-		}
+// Ranges returns what the terms admit.
+func (e *Event) Ranges() []residual.Range {
+	ranges := make([]residual.Range, len(e.Terms))
+	for i, t := range e.Terms {
+		ranges[i] = residual.Range{Level: t.Level, Least: t.Min, Most: t.Max}
 	}
-	s := &System{Net: net, Place: order, Initial: make([]int32, len(order))}
-	level := make([]int32, len(order))
-	for l, p := range order {
-		level[p], s.Initial[l] = int32(l), int32(net.Places[p].Tokens)
-	}
-	s.Events = make([]Event, 0, len(net.Transitions))
-	for i := range net.Transitions {
-		if t := &net.Transitions[i]; !t.Disabled {
-			s.Events = append(s.Events, Event{i, terms(t, level)})
-		}
-	}
-	return s
-}
-
-func terms(t *petri.Transition, level []int32) []Term {
-	all := make([]Term, 0, len(t.Inputs)+len(t.Outputs)+len(t.Inhibitors))
-	for _, a := range t.Inputs {
-		all = append(all, Term{level[a.Place], int32(a.Weight), NoMax, -int32(a.Weight)})
-	}
-	for _, a := range t.Outputs {
-		all = append(all, Term{level[a.Place], 0, NoMax, int32(a.Weight)})
-	}
-	for _, a := range t.Inhibitors {
-		all = append(all, Term{level[a.Place], 0, int32(a.Weight) - 1, 0})
-	}
-	slices.SortFunc(all, func(a, b Term) int { return cmp.Compare(a.Level, b.Level) })
-	joined := all[:0]
-	for _, term := range all {
-		if n := len(joined) - 1; n >= 0 && joined[n].Level == term.Level {
-			last := &joined[n]
-			last.Min, last.Max, last.Delta = max(last.Min, term.Min), min(last.Max, term.Max), last.Delta+term.Delta
-		} else {
-			joined = append(joined, term)
-		}
-	}
-	return joined
-}
-
-// Transition returns the transition behind an event.
-func (s *System) Transition(e *Event) *petri.Transition { return &s.Net.Transitions[e.Transition] }
-
-// Marking turns a marking by level into one in the declared order of places.
-func (s *System) Marking(byLevel []int32) []int {
-	marking := make([]int, len(byLevel))
-	for l, p := range s.Place {
-		marking[p] = int(byLevel[l])
-	}
-	return marking
+	return ranges
 }

@@ -45,30 +45,35 @@ func (f *Forest) Apply(op Op, a, b Node) Node {
 	if result, ok := shortcut(op, a, b); ok {
 		return result
 	}
-	level := min(f.nodes[a].level, f.nodes[b].level)
-	if level == f.levels {
+	if min(f.nodes[a].level, f.nodes[b].level) == f.levels {
 		return f.Constant(op.on(f.Value(a), f.Value(b)))
 	}
 	if result, ok := f.Lookup(Tag(op), a, b); ok {
 		return result
 	}
+	return f.Store(Tag(op), a, b, f.descend(a, b, func(a, b Node) Node { return f.Apply(op, a, b) }))
+}
+
+// descend combines the children of two nodes, at the higher of their levels.
+func (f *Forest) descend(a, b Node, combine func(a, b Node) Node) Node {
+	level := min(f.nodes[a].level, f.nodes[b].level)
 	as, aRest := f.Branches(a, level)
 	bs, bRest := f.Branches(b, level)
 	mark := f.Begin()
 	for len(as) > 0 || len(bs) > 0 {
 		switch {
 		case len(bs) == 0 || len(as) > 0 && as[0].Value < bs[0].Value:
-			f.Push(as[0].Value, f.Apply(op, as[0].Child, bRest))
+			f.Push(as[0].Value, combine(as[0].Child, bRest))
 			as = as[1:]
 		case len(as) == 0 || bs[0].Value < as[0].Value:
-			f.Push(bs[0].Value, f.Apply(op, aRest, bs[0].Child))
+			f.Push(bs[0].Value, combine(aRest, bs[0].Child))
 			bs = bs[1:]
 		default:
-			f.Push(as[0].Value, f.Apply(op, as[0].Child, bs[0].Child))
+			f.Push(as[0].Value, combine(as[0].Child, bs[0].Child))
 			as, bs = as[1:], bs[1:]
 		}
 	}
-	return f.Store(Tag(op), a, b, f.Finish(mark, level, f.Apply(op, aRest, bRest)))
+	return f.Finish(mark, level, combine(aRest, bRest))
 }
 
 // shortcut settles the set operations that need no descent.

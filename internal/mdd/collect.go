@@ -30,8 +30,11 @@ func (f *Forest) size() int { return f.live*nodeBytes + len(f.edges)*edgeBytes }
 // pay for another, or the budget asks for one.
 func (f *Forest) CollectionDue() bool {
 	size := f.size()
-	return f.config.Stress || size > f.collectAt || int64(size) > f.account.Room() && size > f.survived+f.survived/4
+	return f.config.Stress || size > f.collectAt+f.postponed || int64(size) > f.account.Room() && size > f.survived+f.survived/4
 }
+
+// Postpone lets that many more bytes gather before each collection, if the budget allows.
+func (f *Forest) Postpone(bytes int) { f.postponed = bytes }
 
 // Collect reclaims every node that cannot be reached from the roots, from a
 // kept diagram or from a node under construction.

@@ -77,6 +77,7 @@ type Forest struct {
 	kept      map[Node]int
 	survived  int // the size after the last collection
 	collectAt int // a collection is due at this size
+	postponed int // beyond that
 
 	account limit.Account
 	claimed int64 // by the owner, for its own arrays

@@ -41,3 +41,19 @@ func (f *Forest) Where(n Node, test func(value int64) bool) Node {
 	}
 	return where(n)
 }
+
+// Zip combines two functions point by point, by any operation.
+func (f *Forest) Zip(a, b Node, op func(x, y int64) int64) Node {
+	tag := f.NewTags(1)
+	var zip func(a, b Node) Node
+	zip = func(a, b Node) Node {
+		if min(f.Level(a), f.Level(b)) == f.levels {
+			return f.Constant(op(f.Value(a), f.Value(b)))
+		}
+		if result, ok := f.Lookup(tag, a, b); ok {
+			return result
+		}
+		return f.Store(tag, a, b, f.descend(a, b, zip))
+	}
+	return zip(a, b)
+}

@@ -13,6 +13,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/update"
 )
 
 // Telling is a place that tells modes apart.
@@ -78,6 +79,7 @@ func describe(ctx context.Context, report *Report, p *plan.Plan, budget plan.Bud
 			report.Joining = append(report.Joining, e.Transition)
 		}
 	}
+	report.Joining = slices.Compact(report.Joining)
 	return nil
 }
 
@@ -87,18 +89,15 @@ func watch(ctx context.Context, p *plan.Plan, r *run, marking []int32) (sojourn,
 	s := sojourn{marking, make([]float64, len(marking)), make([]float64, len(marking)), make([]int, len(p.Table.System.Net.Transitions))}
 	end := r.last().Step
 	batch := make([]int32, min((end-r.reached.Step)/looks+1, longestBatch))
-	n := 0.0
+	n, settler, survivor := 0.0, p.Table.NewSettler(), update.Marking{Table: p.Table, Tokens: marking, Firings: s.firings}
 	for step := r.reached.Step; step < end; step += uint64(len(batch)) {
 		if ctx.Err() != nil {
 			return s, context.Cause(ctx)
 		}
 		batch = batch[:min(uint64(len(batch)), end-step)]
 		p.Table.Fill(batch, r.stream, r.horizon-step-1)
-		for _, i := range batch {
-			if rule := &p.Table.Rules[i]; rule.Fires(marking) {
-				rule.Add(marking, 1)
-				s.firings[rule.Transition]++
-			}
+		if !settler.Take(ctx, &survivor, update.Steps{Rules: batch, Stream: r.stream, Back: r.horizon - step - 1}) {
+			return s, context.Cause(ctx)
 		}
 		n++
 		for level, tokens := range marking { // Welford's update

@@ -43,11 +43,9 @@ func (s *Space) Degree(e *event.Event) mdd.Node {
 	return degree
 }
 
-// Psi is Algorithm 4, the partial update rule ψ: it takes the step where the
-// enabling degree passes the test, and leaves other markings alone. Step and
-// degree are the event's, passed in so that its rules can share them.
-func (s *Space) Psi(step Relation, degree mdd.Node, fires func(degree int) bool) Relation {
-	geq := s.Pairs.Where(degree, func(d int64) bool { return fires(int(d)) })
-	lt := s.Pairs.Apply(mdd.Difference, mdd.Full, geq)
-	return s.Combine(mdd.Union, s.Restrict(step, nil, geq), s.Restrict(s.Any(), step.support, lt))
+// Psi is Algorithm 4, the partial update rule ψ: it takes an event's step where a
+// condition holds, such as that its EDEG is at least k, and leaves other markings alone.
+func (s *Space) Psi(step Relation, fires mdd.Node) Relation {
+	stays := s.Pairs.Apply(mdd.Difference, mdd.Full, fires)
+	return s.Combine(mdd.Union, s.Restrict(step, nil, fires), s.Restrict(s.Any(), step.support, stays))
 }

@@ -92,7 +92,7 @@ func TestRelationsAgreeWithPlainSets(t *testing.T) {
 			for _, fires := range []func(int) bool{
 				func(d int) bool { return d >= 1 }, func(d int) bool { return d >= 2 }, func(d int) bool { return d == 1 },
 			} {
-				psi := s.Keep(s.Psi(step, degree, fires))
+				psi := s.Keep(s.Psi(step, s.Pairs.Where(degree, func(d int64) bool { return fires(int(d)) })))
 				expectImages(t, f, s, psi, random, func(m []int32) []int32 {
 					if fires(degreeAt(m)) {
 						return moved(e, m)

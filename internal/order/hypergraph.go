@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -39,6 +40,9 @@ func transitionGroups(net *petri.Net, vertexOf []int) [][]int {
 				for _, a := range arcs {
 					group = append(group, vertexOf[a.Place])
 				}
+			}
+			for _, p := range event.FormulaPlaces(t) {
+				group = append(group, vertexOf[p])
 			}
 			groups = append(groups, group)
 		}

@@ -14,6 +14,7 @@ import (
 
 type checkJSON struct {
 	States          *string       `json:"states"`
+	VanishingStates *string       `json:"vanishing_states,omitempty"`
 	RecurrentStates *string       `json:"recurrent_states,omitempty"`
 	Status          string        `json:"status"`
 	Explanation     string        `json:"explanation"`
@@ -52,7 +53,7 @@ func WriteVerdict(w io.Writer, format Format, model string, net *petri.Net, v *c
 	switch format {
 	case JSON:
 		return writeJSON(w, checkJSON{
-			States: decimal(v.States), RecurrentStates: decimal(v.Recurrent), Status: string(v.Status), Explanation: v.Explanation(),
+			States: decimal(v.States), VanishingStates: decimal(v.Vanishing), RecurrentStates: decimal(v.Recurrent), Status: string(v.Status), Explanation: v.Explanation(),
 			Witness: append([]string{}, v.Witness...), OtherWitness: v.OtherWitness, Repeat: v.Repeat, GrowingPlace: v.GrowingPlace,
 			Structure: s,
 		})
@@ -75,7 +76,9 @@ func WriteVerdict(w io.Writer, format Format, model string, net *petri.Net, v *c
 	}
 	states := "infinitely many"
 	if bound = "none"; v.States != nil {
-		states, bound = text.Count(v.States), strconv.Itoa(*s.Bound)
+		if states, bound = text.Count(v.States), strconv.Itoa(*s.Bound); v.Vanishing.Sign() > 0 {
+			states += " tangible, " + text.Count(v.Vanishing) + " vanishing"
+		}
 	}
 	return writeString(w, Columns([][]string{
 		{"model", text.Name(model)},

@@ -40,8 +40,8 @@ func definition(net *petri.Net, chain *testnet.Chain, stream update.Stream, most
 			continue
 		}
 		rates := []float64{0}
-		for degree := range greatest {
-			rates = append(rates, t.RateAt(degree+1))
+		for _, m := range class {
+			rates = append(rates, t.RateIn(chain.Markings[m]))
 		}
 		slices.Sort(rates)
 		rates = slices.Compact(rates)

@@ -13,6 +13,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine/explicit"
 	"github.com/coalesce-spn/coalesce/internal/engine/layered"
 	"github.com/coalesce-spn/coalesce/internal/engine/matrix"
+	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/text"
@@ -88,7 +89,7 @@ func (p *Planner) wholeSet(ctx context.Context, name string, maxBDDNodes int64) 
 	}
 	a, memory := p.analysis, p.Budget.Forest.Memory
 	if name == Auto {
-		if name = MDD; atMost(a.States, autoExplicitSize) {
+		if name = MDD; !table.Settles() && atMost(a.States, autoExplicitSize) && atMost(a.Visited.Count(), autoExplicitSize) {
 			name = Explicit
 		}
 	}
@@ -103,8 +104,8 @@ func (p *Planner) wholeSet(ctx context.Context, name string, maxBDDNodes int64) 
 	case BDD:
 		e, found, err = bdd.New(ctx, table, bdd.Hints{Bounds: bounds, Recurrent: a.RecurrentStates}, memory, maxBDDNodes)
 	case Explicit:
-		if !atMost(a.States, explicit.MaxMarkings) {
-			reason := fmt.Sprintf("the net has %s markings, and it lists at most %d", text.Count(a.States), explicit.MaxMarkings)
+		if markings := a.Visited.Count(); !atMost(markings, explicit.MaxMarkings) {
+			reason := fmt.Sprintf("the net has %s markings, and it lists at most %d", text.Count(markings), explicit.MaxMarkings)
 			return nil, &engine.Refusal{Engine: name, Reason: reason}
 		}
 		e, found, err = explicit.New(ctx, table, memory)
@@ -127,6 +128,9 @@ func compare(name string, found *engine.Findings, a *saturation.Analysis) error 
 	}
 	for i := range a.System.Events {
 		e := &a.System.Events[i]
+		if t := a.System.Transition(e); t.Immediate || event.HasFormula(t) {
+			continue
+		}
 		if degree := saturation.MaxDegree(a.Recurrent, e); degree != found.Degrees[e.Transition] {
 			return fmt.Errorf("%w: %s enables transition %q up to degree %d, and saturation up to %d",
 				engine.ErrDisagreement, name, a.System.Transition(e).Name, found.Degrees[e.Transition], degree)
@@ -147,7 +151,7 @@ func (p *Planner) Checker(ctx context.Context, checked string, wholeSet bool) (*
 	if checked != MDD && checked != MxD {
 		names = append(names, MDD)
 	}
-	if atMost(p.analysis.States, checkerExplicitSize) {
+	if atMost(p.analysis.Visited.Count(), checkerExplicitSize) {
 		names = append(names, Explicit)
 	}
 	if !wholeSet {

@@ -5,6 +5,7 @@ package plan
 import (
 	"cmp"
 	"context"
+	"fmt"
 
 	"github.com/coalesce-spn/coalesce/internal/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine"
@@ -49,10 +50,23 @@ type NoSteadyState struct{ Analysis *saturation.Analysis }
 
 func (e *NoSteadyState) Error() string { return "no unique steady state: " + string(e.Analysis.Status) }
 
+// NotMarkov refuses a net for a transition with a delay.
+type NotMarkov struct{ Transition *petri.Transition }
+
+func (e *NotMarkov) Error() string {
+	return fmt.Sprintf("transition %q has a %s delay, so the net is not a Markov chain; give it an exponential rate, with --rate or in the model",
+		e.Transition.Name, e.Transition.Delay.Law)
+}
+
 // Analysis orders the places, and explores the markings.
 func (p *Planner) Analysis(ctx context.Context) (*saturation.Analysis, error) {
 	if p.analysis != nil {
 		return p.analysis, nil
+	}
+	for i := range p.Net.Transitions {
+		if t := &p.Net.Transitions[i]; t.Delay != nil && !t.Disabled {
+			return nil, &NotMarkov{t}
+		}
 	}
 	p.flows = structure.PSemiflows(ctx, p.Net)
 	places, err := order.Choose(ctx, p.Net, p.flows, p.Budget.Forest)
@@ -67,8 +81,8 @@ func (p *Planner) Analysis(ctx context.Context) (*saturation.Analysis, error) {
 // Rerated returns a planner for a net that differs from p's only in its positive
 // rates. It shares the analysis, which must have been made.
 func (p *Planner) Rerated(net *petri.Net, budget Budget) *Planner {
-	analysis := *p.analysis
-	analysis.System = event.New(net, analysis.System.Place)
+	analysis, system := *p.analysis, *p.analysis.System
+	analysis.System, system.Net = &system, net
 	return &Planner{Net: net, Budget: budget, flows: p.flows, analysis: &analysis}
 }
 
@@ -81,7 +95,7 @@ func (p *Planner) rules(ctx context.Context) (*update.Table, error) {
 	case a.Recurrent == nil:
 		return nil, &NoSteadyState{a}
 	case p.table == nil:
-		p.table, err = update.New(ctx, a.System, a.Recurrent, p.Budget.Forest)
+		p.table, err = update.New(ctx, a, p.Budget.Forest)
 	}
 	return p.table, err
 }

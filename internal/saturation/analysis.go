@@ -9,6 +9,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/internal/residual"
 )
 
 // Status is the verdict on a net's long-run behaviour.
@@ -21,6 +22,7 @@ const (
 	Deadlock  Status = "deadlock"  // some marking enables no transition
 	Reducible Status = "reducible" // several closed classes
 	Unbounded Status = "unbounded" // some place grows without limit
+	Timeless  Status = "timeless"  // from some marking on, immediate transitions fire for ever
 )
 
 // Options tune an analysis. The zero value is valid.
@@ -38,18 +40,22 @@ type Options struct {
 
 // Analysis is what is known of a net's markings. Goroutines may share it.
 type Analysis struct {
-	System *event.System
+	System *event.System // with the variants that were found
 	Status Status
 
-	Reachable mdd.Layers // nil for an unbounded net
+	// These have only tangible markings.
+	Reachable mdd.Layers // nil if there are none, or no end of them
 	Recurrent mdd.Layers // the one closed class; nil unless Ergodic or Transient
 
 	States, RecurrentStates *big.Int // their sizes, or nil
 
+	// The same two with the vanishing markings.
+	Visited, Passed mdd.Layers
+
 	// Witness leads from the initial marking to a dead marking, into a closed
-	// class of a Reducible net, or to where Repeat starts. OtherWitness leads into
-	// another closed class. Both list indices of transitions. An empty sequence
-	// is not nil; nil means that the search for one reached its limit.
+	// class of a Reducible net, to where time stops, or to where Repeat starts.
+	// OtherWitness leads into another closed class. Both list indices of transitions.
+	// An empty sequence is not nil; nil means that the search for one reached its limit.
 	Witness, OtherWitness []int
 
 	// Repeat can be fired again and again, and adds tokens to the place Growing
@@ -64,40 +70,58 @@ type explorer struct {
 	system  *event.System
 	forest  *mdd.Forest
 	options Options
+	machine *residual.Machine
+	lenient bool // pass over an assignment that has no valid value
+
+	// The immediate transitions as events that are enabled where any variant would be.
+	urgent []event.Event
 }
 
 // Analyse explores a net. Its errors are those of the context, a *limit.Error,
-// or a *RateError.
+// or a *FormulaError.
 func Analyse(ctx context.Context, system *event.System, options Options) (*Analysis, error) {
 	x := newExplorer(ctx, system, options)
 	defer x.forest.Close()
-	a := &Analysis{System: system}
-	err := x.forest.Try(ctx, func() {
-		reachable, proof := x.reachable()
-		if proof != nil {
-			x.checkRatesAlong(proof.prefix, proof.loop)
-			a.Status, a.Growing = Unbounded, system.Place[proof.level]
-			a.Witness, a.Repeat = x.transitions(proof.prefix), x.transitions(proof.loop)
-			return
-		}
-		a.Reachable = x.forest.Flatten(x.forest.Keep(reachable))
-		x.checkRates(a.Reachable)
-		x.classify(a, reachable)
-		switch a.States = a.Reachable.Count(); a.Status {
-		case Ergodic:
-			a.RecurrentStates = a.States
-		case Transient:
-			a.RecurrentStates = a.Recurrent.Count()
-		}
-	})
-	if err != nil {
+	a := &Analysis{}
+	if err := x.forest.Try(ctx, func() { x.analyse(a) }); err != nil {
 		return nil, err
 	}
+	a.System = x.system
 	return a, nil
 }
 
+func (x *explorer) analyse(a *Analysis) {
+	f := x.forest
+	reachable, ahead, proof := x.reachable()
+	if proof != nil {
+		x.checkRatesAlong(proof.prefix, proof.loop)
+		if a.Status, a.Witness = Timeless, x.transitions(proof.prefix); !x.stopsTime(proof.prefix) {
+			a.Status, a.Repeat, a.Growing = Unbounded, x.transitions(proof.loop), x.system.Place[proof.level]
+		}
+		return
+	}
+	a.Reachable = f.Flatten(f.Keep(reachable))
+	a.States, a.Visited, a.Passed = a.Reachable.Count(), a.Reachable, a.Reachable
+	if len(x.urgent) > 0 {
+		passed := ahead.passed(reachable)
+		a.Visited, a.Passed = f.Flatten(ahead.visited(passed)), f.Flatten(passed)
+	}
+	x.checkRates(a.Reachable, a.Visited)
+	switch recurrent := x.classify(a, ahead, reachable); a.Status {
+	case Ergodic:
+		a.Recurrent, a.RecurrentStates = a.Reachable, a.States
+	case Transient:
+		a.Recurrent, a.Passed = f.Flatten(recurrent), f.Flatten(ahead.passed(recurrent))
+		a.RecurrentStates = a.Recurrent.Count()
+	default:
+		a.Passed = nil
+	}
+}
+
 func newExplorer(ctx context.Context, system *event.System, options Options) *explorer {
-	return &explorer{ctx, system, mdd.New(len(system.Initial), options.Forest), options}
+	f := mdd.New(len(system.Initial), options.Forest)
+	charge := func(bytes int) { f.Claim(bytes); f.Spend(bytes / 8) }
+	return &explorer{ctx: ctx, system: system, forest: f, options: options, machine: residual.New(charge), urgent: system.Urgent()}
 }
 
 // path is a firing sequence, as indices of events.

@@ -3,65 +3,67 @@ package saturation
 import (
 	"math/rand/v2"
 
-	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
-// classify sets the status of a bounded net, with its closed class or its
-// witnesses. The usual case, an ergodic net, costs one backward saturation.
-func (x *explorer) classify(a *Analysis, reachable mdd.Node) {
+// classify sets the status of a bounded net and its witnesses, and returns its one
+// closed class, if it has one. The usual case, an ergodic net, costs one backward
+// saturation.
+func (x *explorer) classify(a *Analysis, ahead *saturator, reachable mdd.Node) mdd.Node {
 	f := x.forest
-	if dead := newImager(f, x.system.Events).dead(reachable); dead != mdd.Empty {
-		a.Status, a.Witness = Deadlock, x.transitions(x.pathTo(dead))
-		return
+	if trapped := ahead.trapped(reachable); trapped != mdd.Empty {
+		a.Status, a.Witness = Timeless, x.transitions(x.pathTo(trapped))
+		return mdd.Empty
 	}
-	forward := x.capped(petri.MaxTokens)
-	backward := newSaturator(f, reversed(x.system.Events), forward.caps)
+	if dead := ahead.firings.dead(reachable); dead != mdd.Empty {
+		a.Status, a.Witness = Deadlock, x.transitions(x.pathTo(dead))
+		return mdd.Empty
+	}
+	behind := x.newSaturator(backward, everyEvent, x.capped(petri.MaxTokens))
 
 	// escaping returns the reachable markings that never lead into a set.
 	escaping := func(set mdd.Node) mdd.Node {
-		return f.Apply(mdd.Difference, reachable, backward.closure(set, reachable))
+		return f.Apply(mdd.Difference, reachable, behind.closure(set, reachable))
 	}
-	noReturn := escaping(f.Singleton(x.system.Initial))
-	if noReturn == mdd.Empty {
-		a.Status, a.Recurrent = Ergodic, a.Reachable
-		return
+	_, first := ahead.settleMarking(x.system.Initial)
+	home := f.Keep(f.Singleton(f.First(first)))
+	alone := home == first
+	class := reachable
+	if noReturn := escaping(home); noReturn != mdd.Empty {
+		class = f.Keep(x.closedClass(noReturn, ahead, behind))
+		if elsewhere := escaping(class); elsewhere != mdd.Empty {
+			other := f.Keep(x.closedClass(elsewhere, ahead, behind))
+			a.Status, a.Witness, a.OtherWitness = Reducible, x.transitions(x.pathTo(class)), x.transitions(x.pathTo(other))
+			return mdd.Empty
+		}
+	} else if !alone {
+		class = f.Keep(ahead.closure(home, mdd.Full))
 	}
-	class := f.Keep(x.closedClass(noReturn, forward, backward))
-	elsewhere := escaping(class)
-	if elsewhere == mdd.Empty {
-		a.Status, a.Recurrent = Transient, f.Flatten(class)
-		return
+	if a.Status = Ergodic; class != reachable {
+		a.Status = Transient
 	}
-	other := f.Keep(x.closedClass(elsewhere, forward, backward))
-	a.Status, a.Witness, a.OtherWitness = Reducible, x.transitions(x.pathTo(class)), x.transitions(x.pathTo(other))
+	return class
 }
 
 // closedClass returns a closed class inside a non-empty set that no firing
 // leaves. A marking is in one when all that it reaches leads back to it. If not,
 // the part that does not lead back is a smaller set of the same kind. A random
 // walk before each try skips long chains of classes.
-func (x *explorer) closedClass(trap mdd.Node, forward, backward *saturator) mdd.Node {
+func (x *explorer) closedClass(trap mdd.Node, ahead, behind *saturator) mdd.Node {
 	const longestWalk = 1 << 22
 	f := x.forest
 	random := rand.New(rand.NewPCG(1, 1))
 	for steps := 64; ; steps = min(4*steps, longestWalk) {
 		marking := f.First(trap)
 		x.walk(random, marking, steps)
-		ahead := forward.closure(f.Singleton(marking), mdd.Full)
-		back := backward.closure(f.Singleton(marking), ahead)
-		if back == ahead {
-			return ahead
+		_, settled := ahead.settleMarking(marking)
+		marking = f.First(settled)
+		reached := ahead.closure(f.Singleton(marking), mdd.Full)
+		back := behind.closure(f.Singleton(marking), reached)
+		if back == reached {
+			return reached
 		}
-		trap = f.Apply(mdd.Difference, ahead, back)
+		trap = f.Apply(mdd.Difference, reached, back)
 	}
-}
-
-func reversed(events []event.Event) []event.Event {
-	back := make([]event.Event, len(events))
-	for i := range events {
-		back[i] = events[i].Reversed()
-	}
-	return back
 }

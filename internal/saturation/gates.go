@@ -22,8 +22,8 @@ func Gates(ctx context.Context, a *Analysis, markings [][]int32, rare func(trans
 	defer f.Close()
 	f.LimitWork(gatesWork)
 	err = f.Try(ctx, func() {
-		forward := x.capped(petri.MaxTokens)
-		everyday := newSaturator(f, slices.DeleteFunc(slices.Clone(events), func(e event.Event) bool { return rare(e.Transition) }), forward.caps)
+		open := x.capped(petri.MaxTokens)
+		everyday := x.newSaturator(forward, func(e *event.Event) bool { return !rare(e.Transition) }, open)
 		regions, all := make([]mdd.Node, len(markings)), mdd.Empty
 		for i, marking := range markings {
 			regions[i] = f.Keep(everyday.closure(f.Singleton(marking), mdd.Full))
@@ -33,22 +33,21 @@ func Gates(ctx context.Context, a *Analysis, markings [][]int32, rare func(trans
 			all = f.Keep(f.Unite(all, regions[i]))
 		}
 		between := f.Keep(f.Apply(mdd.Difference, f.Import(a.Recurrent), all))
-		backward, images := newSaturator(f, reversed(events), forward.caps), newImager(f, events)
-		isGate := make([]bool, len(events))
+		ahead, behind := x.newSaturator(forward, everyEvent, open), x.newSaturator(backward, everyEvent, open)
 		for _, region := range regions {
 			others := f.Keep(f.Apply(mdd.Difference, all, region))
-			ahead := f.Keep(forward.closure(region, f.Unite(region, between)))
-			leadingOn := backward.closure(others, f.Unite(others, between))
-			for i := range events {
-				isGate[i] = isGate[i] || rare(events[i].Transition) && events[i].Moves() &&
-					f.Apply(mdd.Intersection, images.fired(i, ahead), leadingOn) != mdd.Empty
+			leaving := f.Keep(ahead.passed(ahead.closure(region, f.Unite(region, between))))
+			leadingOn := behind.closure(others, f.Unite(others, between))
+			for i, e := range events {
+				if !rare(e.Transition) || !e.Moves() || slices.Contains(gates, e.Transition) {
+					continue
+				}
+				if _, settled := ahead.settle(ahead.whole, ahead.legalFirings(i, leaving)); f.Apply(mdd.Intersection, settled, leadingOn) != mdd.Empty {
+					gates = append(gates, e.Transition)
+				}
 			}
 		}
-		for i := range events {
-			if isGate[i] {
-				gates = append(gates, events[i].Transition)
-			}
-		}
+		slices.Sort(gates)
 	})
 	return gates, err
 }

@@ -8,32 +8,45 @@ import (
 // imager applies single events to finite sets. Unlike a relation of package
 // mxd, it needs no bounds.
 type imager struct {
-	forest *mdd.Forest
+	*explorer
+	*fence
 	events []event.Event
-	tags   mdd.Tag // two an event: for fired, and for enabling
+	starts map[int]*progress // 2i for firing event i, and 2i+1 for enabling it
 }
 
-func newImager(forest *mdd.Forest, events []event.Event) imager {
-	return imager{forest, events, forest.NewTags(2 * len(events))}
+func (x *explorer) newImager(events []event.Event, within *fence) imager {
+	return imager{x, within, events, map[int]*progress{}}
 }
 
-// fired returns the markings to which event i leads. The set may be a node at
-// or above the event's top level.
+// fired returns the markings to which event i leads, priorities aside. The set may be
+// a node at or above the event's top level.
 func (m imager) fired(i int, set mdd.Node) mdd.Node {
-	return m.image(m.tags+mdd.Tag(2*i), m.events[i].Terms, 1, set)
+	return m.image(m.start(2*i), m.events[i].Terms, 1, set)
 }
 
 // enabling returns the markings that enable event i.
 func (m imager) enabling(i int, set mdd.Node) mdd.Node {
-	return m.image(m.tags+mdd.Tag(2*i+1), m.events[i].Terms, 0, set)
+	return m.image(m.start(2*i+1), m.events[i].Terms, 0, set)
 }
 
-func (m imager) image(tag mdd.Tag, terms []event.Term, times int32, set mdd.Node) mdd.Node {
+func (m imager) start(operation int) *progress {
+	p, known := m.starts[operation]
+	if !known {
+		p = m.begin(&m.events[operation/2])
+		m.starts[operation] = p
+	}
+	return p
+}
+
+func (m imager) image(p *progress, terms []event.Term, times int32, set mdd.Node) mdd.Node {
 	f := m.forest
-	if len(terms) == 0 || set == mdd.Empty {
+	if p == nil || set == mdd.Empty {
+		return mdd.Empty
+	}
+	if len(terms) == 0 {
 		return set
 	}
-	if result, ok := f.Lookup(tag, set, mdd.Empty); ok {
+	if result, ok := f.Lookup(p.tag, set, mdd.Empty); ok {
 		return result
 	}
 	term := event.Term{Level: f.Level(set), Max: event.NoMax}
@@ -42,19 +55,28 @@ func (m imager) image(tag mdd.Tag, terms []event.Term, times int32, set mdd.Node
 	}
 	mark := f.Begin()
 	for _, e := range f.Edges(set) {
-		if term.Admits(e.Value) {
-			f.Push(e.Value+times*term.Delta, m.image(tag, terms, times, e.Child))
+		if !term.Admits(e.Value) {
+			continue
+		}
+		value, child := e.Value+times*term.Delta, m.image(p.after(term.Level, e.Value), terms, times, e.Child)
+		if child != mdd.Empty && value > m.caps[term.Level] {
+			m.clip(term.Level)
+		} else {
+			f.Push(value, child)
 		}
 	}
-	return f.Store(tag, set, mdd.Empty, f.Finish(mark, term.Level, mdd.Empty))
+	return f.Store(p.tag, set, mdd.Empty, f.Finish(mark, term.Level, mdd.Empty))
 }
 
-// dead returns the markings of a set that enable no event. Each event is tried
-// at its own top level, so one pass serves them all.
+// dead returns the tangible markings of a set that enable no event. Each event is
+// tried at its own top level, so one pass serves them all.
 func (m imager) dead(set mdd.Node) mdd.Node {
 	f := m.forest
 	byTop := make([][]int, f.Levels())
 	for i, e := range m.events {
+		if e.Priority > 0 {
+			continue
+		}
 		if len(e.Terms) == 0 {
 			return mdd.Empty
 		}
@@ -78,24 +100,4 @@ func (m imager) dead(set mdd.Node) mdd.Node {
 		return result
 	}
 	return dead(set)
-}
-
-// BreadthFirst returns the reachable markings of a bounded net the plain way,
-// one distance after another. It is far slower than saturation, and is here to
-// check it. Call it inside the forest's Try. It may collect.
-func BreadthFirst(forest *mdd.Forest, system *event.System) mdd.Node {
-	m := newImager(forest, system.Events)
-	reached := forest.Singleton(system.Initial)
-	for frontier := reached; frontier != mdd.Empty; {
-		next := mdd.Empty
-		for i := range system.Events {
-			next = forest.Unite(next, m.fired(i, frontier))
-		}
-		frontier = forest.Apply(mdd.Difference, next, reached)
-		reached = forest.Unite(reached, frontier)
-		if forest.CollectionDue() {
-			forest.Collect(reached, frontier)
-		}
-	}
-	return reached
 }

@@ -9,7 +9,7 @@ import (
 )
 
 // pump proves a net unbounded. After prefix, loop can fire, takes from no place
-// on balance, and adds to the place at level. Nothing in it is inhibited by a
+// on balance, and adds to the place at level. Nothing in it can be stopped by a
 // place that it adds to, so it can fire for ever.
 type pump struct {
 	prefix, loop path
@@ -46,14 +46,14 @@ func (x *explorer) pumpByWalking(effort search) *pump {
 
 // pumpBeyond seeks a pump on the way to the fullest markings of places that met
 // their caps. The set is Empty if the saturation did not finish.
-func (x *explorer) pumpBeyond(set mdd.Node, s *saturator) *pump {
+func (x *explorer) pumpBeyond(set mdd.Node, within *fence) *pump {
 	const placesTried = 4
 	if set == mdd.Empty {
 		return x.pumpByWalking(thoroughSearch)
 	}
 	f := x.forest
 	bounds, tried := f.Flatten(set).Bounds(), 0
-	for level, clipped := range s.clipped {
+	for level, clipped := range within.clipped {
 		if !clipped || tried == placesTried {
 			continue
 		}
@@ -120,16 +120,31 @@ func (x *explorer) loopFrom(start []int32, first int32, work int) (loop path, le
 }
 
 // repeatable reports whether more tokens, where the loop adds them, can never
-// stop it: by an inhibitor arc, or by a rate function that falls to zero.
+// stop it: by an inhibitor arc, a formula, or a transition of higher priority.
 func (x *explorer) repeatable(loop path, before, after []int32) bool {
+	grows := func(t event.Term) bool { return after[t.Level] > before[t.Level] }
+	marking := slices.Clone(before)
+	staysDisabled := func(e *event.Event) bool {
+		return !e.Enabled(marking) && !slices.ContainsFunc(e.Terms, grows) ||
+			slices.ContainsFunc(e.Terms, func(t event.Term) bool { return marking[t.Level] > t.Max || !grows(t) && marking[t.Level] < t.Min })
+	}
 	for _, i := range loop {
 		e := &x.system.Events[i]
 		byDegree := x.system.Transition(e).RateByDegree != nil
-		for _, t := range e.Terms {
-			if after[t.Level] > before[t.Level] && (t.Max != event.NoMax || byDegree && t.Min > 0) {
+		if slices.ContainsFunc(e.Terms, func(t event.Term) bool { return grows(t) && (t.Max != event.NoMax || byDegree && t.Min > 0) }) {
+			return false
+		}
+		for term := range e.Condition.Places() {
+			if grows(e.Terms[term]) {
 				return false
 			}
 		}
+		for u := range x.urgent {
+			if rival := &x.urgent[u]; rival.Priority > e.Priority && !staysDisabled(rival) {
+				return false
+			}
+		}
+		e.Add(marking, 1)
 	}
 	return true
 }

@@ -13,7 +13,6 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -27,11 +26,6 @@ const (
 	// cap: some ten seconds.
 	growthWork = 1_000_000_000
 )
-
-// bounded reports whether a level has a proven bound.
-func (x *explorer) bounded(level int32) bool {
-	return x.options.Bounds != nil && x.options.Bounds[x.system.Place[level]] != structure.NoBound
-}
 
 // firstCap is comfortably above every number that the net mentions.
 func (x *explorer) firstCap() int {
@@ -47,22 +41,11 @@ func (x *explorer) firstCap() int {
 	return int(min(2*int64(most)+30, petri.MaxTokens))
 }
 
-// capped returns a forward saturator that caps the levels with no proven bound.
-func (x *explorer) capped(tokens int) *saturator {
-	caps := make([]int32, len(x.system.Initial))
-	for level := range caps {
-		caps[level] = int32(tokens)
-		if x.bounded(int32(level)) {
-			caps[level] = petri.MaxTokens
-		}
-	}
-	return newSaturator(x.forest, x.system.Events, caps)
-}
-
-// reachable returns the reachable markings, or a proof that they never end.
-func (x *explorer) reachable() (mdd.Node, *pump) {
+// reachable returns the reachable tangible markings with the saturator that found
+// them, or a proof that the markings never end.
+func (x *explorer) reachable() (mdd.Node, *saturator, *pump) {
 	if proof := x.pumpByWalking(quickSearch); proof != nil {
-		return mdd.Empty, proof
+		return mdd.Empty, nil, proof
 	}
 	f := x.forest
 	defer f.LimitWork(-1)
@@ -72,29 +55,44 @@ func (x *explorer) reachable() (mdd.Node, *pump) {
 	}
 	growing, reached := -1, 0 // a level that met a cap, and that cap
 	for tokens = min(tokens, highest); ; tokens = int(min(int64(tokens)*capGrowth, int64(highest))) {
-		s, set := x.capped(tokens), mdd.Empty
-		s.onClip = func() { f.LimitWork(work) }
+		within, set := x.capped(tokens), mdd.Empty
+		within.onClip = func() { f.LimitWork(work) }
 		if growing >= 0 {
 			f.LimitWork(work)
 		}
-		err := f.Try(x.ctx, func() { set = s.closure(f.Singleton(x.system.Initial), mdd.Full) })
+		var s *saturator
+		err := f.Try(x.ctx, func() { set, s = x.grow(within) })
 		f.LimitWork(-1)
-		if level := slices.Index(s.clipped, true); level >= 0 {
+		if level := slices.Index(within.clipped, true); level >= 0 {
 			growing, reached = level, tokens
 		} else if err == nil {
-			return set, nil
+			within.onClip = nil
+			return set, s, nil
 		}
-		if growing < 0 || x.ctx.Err() != nil {
+		if growing < 0 || x.ctx.Err() != nil || errors.As(err, new(*FormulaError)) {
 			mdd.Abort(err)
 		}
 		if set != mdd.Empty {
-			x.checkRates(f.Flatten(set))
+			x.checkRates(f.Flatten(set), nil)
 		}
-		if proof := x.pumpBeyond(set, s); proof != nil {
-			return mdd.Empty, proof
+		if proof := x.pumpBeyond(set, within); proof != nil {
+			return mdd.Empty, nil, proof
 		}
 		if err != nil || tokens == highest {
 			mdd.Abort(x.growthError(growing, reached, err))
+		}
+	}
+}
+
+// grow returns the tangible markings that are reached within a fence. It adds the
+// variants that they call for to the system, and goes on until there are no more.
+func (x *explorer) grow(within *fence) (mdd.Node, *saturator) {
+	f, set := x.forest, mdd.Empty
+	for {
+		s := x.newSaturator(forward, everyEvent, within)
+		_, first := s.settleMarking(x.system.Initial)
+		if set = s.closure(f.Unite(set, first), mdd.Full); !x.findVariants(s, set) {
+			return set, s
 		}
 	}
 }
@@ -122,7 +120,11 @@ func Probe(ctx context.Context, system *event.System, options Options, allowance
 	f := x.forest
 	defer f.Close()
 	f.LimitWork(allowance)
-	err = f.Try(ctx, func() { set = f.Flatten(x.capped(x.firstCap()).closure(f.Singleton(system.Initial), mdd.Full)) })
+	x.lenient = true
+	err = f.Try(ctx, func() {
+		reached, _ := x.grow(x.capped(x.firstCap()))
+		set = f.Flatten(f.Unite(reached, f.Singleton(system.Initial)))
+	})
 	return set, f.Work(), err
 }
 

@@ -8,6 +8,9 @@ package saturation
 // only saturated nodes enter the forest. A union of saturated nodes is
 // saturated, so a node needs to fire only the events whose top level is its own.
 //
+// Only tangible markings enter these sets. A timed event that can set off immediate
+// ones is taken together with them, as a leap.
+//
 // The search can be kept within a set, which goes down the recursion beside the
 // node. That is what makes a backward search finite.
 
@@ -18,32 +21,51 @@ import (
 
 type saturator struct {
 	forest *mdd.Forest
+	*fence
+	*settler
 	byTop  [][]move // by the level of their first term
 	tag    mdd.Tag  // caches saturate
 	drafts []draft  // the recursion has at most one open node a level
-
-	// A firing that would take a level beyond its cap is left out, and noted.
-	caps    []int32
-	clipped []bool
-	onClip  func() // called at the first such firing, if not nil
 }
 
-// move is an event that changes the marking.
+// move is a timed event that changes the marking.
 type move struct {
 	terms []event.Term
-	tag   mdd.Tag // caches fire
+	start *progress
+
+	// leap, if not nil, stands for the two above: the event can set off immediate ones.
+	leap *leap
 }
 
-func newSaturator(forest *mdd.Forest, events []event.Event, caps []int32) *saturator {
-	levels := forest.Levels()
+type direction bool
+
+const (
+	forward  direction = false
+	backward direction = true
+)
+
+func everyEvent(*event.Event) bool { return true }
+
+// newSaturator follows the chosen events between tangible markings.
+func (x *explorer) newSaturator(way direction, chosen func(*event.Event) bool, within *fence) *saturator {
+	f := x.forest
 	s := &saturator{
-		forest: forest, byTop: make([][]move, levels), tag: forest.NewTags(1),
-		drafts: make([]draft, levels), caps: caps, clipped: make([]bool, levels),
+		forest: f, fence: within, settler: x.newSettler(way, chosen, within),
+		byTop: make([][]move, f.Levels()), tag: f.NewTags(1), drafts: make([]draft, f.Levels()),
 	}
-	for i := range events {
-		if e := &events[i]; e.Moves() {
-			top := e.Terms[0].Level
-			s.byTop[top] = append(s.byTop[top], move{e.Terms, forest.NewTags(1)})
+	for i, e := range x.system.Events {
+		if e.Priority > 0 || !e.Moves() || !chosen(&e) {
+			continue
+		}
+		if l := s.newLeap(i); l != nil {
+			s.byTop[l.top] = append(s.byTop[l.top], move{leap: l})
+			continue
+		}
+		if way == backward {
+			e = e.Reversed()
+		}
+		if start := x.begin(&e); start != nil {
+			s.byTop[e.Terms[0].Level] = append(s.byTop[e.Terms[0].Level], move{terms: e.Terms, start: start})
 		}
 	}
 	return s
@@ -77,7 +99,7 @@ func (s *saturator) saturate(level int32, set, within mdd.Node) mdd.Node {
 
 // fire applies the remaining terms of a move to a saturated node, and saturates
 // the result.
-func (s *saturator) fire(tag mdd.Tag, terms []event.Term, level int32, set, within mdd.Node) mdd.Node {
+func (s *saturator) fire(p *progress, terms []event.Term, level int32, set, within mdd.Node) mdd.Node {
 	f := s.forest
 	if len(terms) == 0 {
 		if within == mdd.Full {
@@ -85,7 +107,7 @@ func (s *saturator) fire(tag mdd.Tag, terms []event.Term, level int32, set, with
 		}
 		return s.saturate(level, set, within)
 	}
-	if result, ok := f.Lookup(tag, set, within); ok {
+	if result, ok := f.Lookup(p.tag, set, within); ok {
 		return result
 	}
 	term := event.Term{Level: level, Max: event.NoMax}
@@ -94,15 +116,15 @@ func (s *saturator) fire(tag mdd.Tag, terms []event.Term, level int32, set, with
 	}
 	mark := f.Begin()
 	for _, e := range f.Edges(set) {
-		if child := s.fireEdge(tag, term, terms, e, within); child != mdd.Empty {
+		if child := s.fireEdge(p, term, terms, e, within); child != mdd.Empty {
 			f.Push(e.Value+term.Delta, child)
 		}
 	}
-	return f.Store(tag, set, within, s.finish(mark, level, within))
+	return f.Store(p.tag, set, within, s.finish(mark, level, within))
 }
 
 // fireEdge returns the child that a move gives the value e.Value + term.Delta.
-func (s *saturator) fireEdge(tag mdd.Tag, term event.Term, below []event.Term, e mdd.Edge, within mdd.Node) mdd.Node {
+func (s *saturator) fireEdge(p *progress, term event.Term, below []event.Term, e mdd.Edge, within mdd.Node) mdd.Node {
 	if !term.Admits(e.Value) {
 		return mdd.Empty
 	}
@@ -112,13 +134,12 @@ func (s *saturator) fireEdge(tag mdd.Tag, term event.Term, below []event.Term, e
 			return mdd.Empty
 		}
 	}
-	child := s.fire(tag, below, term.Level+1, e.Child, within)
+	if p = p.after(term.Level, e.Value); p == nil {
+		return mdd.Empty
+	}
+	child := s.fire(p, below, term.Level+1, e.Child, within)
 	if child != mdd.Empty && value > s.caps[term.Level] {
-		s.clipped[term.Level] = true
-		if s.onClip != nil {
-			s.onClip()
-			s.onClip = nil
-		}
+		s.clip(term.Level)
 		return mdd.Empty
 	}
 	return child
@@ -137,12 +158,16 @@ func (s *saturator) finish(mark int, level int32, within mdd.Node) mdd.Node {
 	}
 	d := &s.drafts[level]
 	d.open(f.Abandon(mark), len(moves))
-	for forward := true; d.nextRound(); forward = !forward {
+	for rising := true; d.nextRound(); rising = !rising {
 		for turn := range moves {
-			if !forward {
+			if !rising {
 				turn = len(moves) - 1 - turn
 			}
-			s.exhaust(d, turn, moves[turn], within)
+			if m := moves[turn]; m.leap == nil {
+				s.exhaust(d, turn, m, within)
+			} else {
+				s.takeLeap(d, turn, m.leap, within)
+			}
 		}
 	}
 	for _, e := range d.close() {
@@ -161,23 +186,50 @@ func (s *saturator) exhaust(d *draft, turn int, m move, within mdd.Node) {
 				s.collect(top.Level)
 			}
 			e := d.edges[slot]
-			child := s.fireEdge(m.tag, top, m.terms[1:], e, within)
+			child := s.fireEdge(m.start, top, m.terms[1:], e, within)
 			if child == mdd.Empty {
 				break
 			}
-			if len(d.edges) > d.claimed {
-				f.Claim((cap(d.edges) - d.claimed) * draftEdgeBytes)
-				d.claimed = cap(d.edges)
-			}
-			slot = d.slot(e.Value + top.Delta)
-			union := f.Unite(d.edges[slot].Child, child)
-			if union == d.edges[slot].Child {
+			if slot = d.slot(e.Value + top.Delta); !s.add(d, slot, child) {
 				break
 			}
-			d.change(slot, union)
 		}
 	}
 	d.endTurn(turn)
+}
+
+// takeLeap applies a leap once to the edges that it has not seen.
+func (s *saturator) takeLeap(d *draft, turn int, l *leap, within mdd.Node) {
+	f := s.forest
+	if f.CollectionDue() {
+		s.collect(l.top)
+	}
+	mark := f.Begin()
+	for _, slot := range d.beginTurn(turn, false) {
+		d.waiting[slot] = false
+		f.Push(d.edges[slot].Value, d.edges[slot].Child)
+	}
+	d.endTurn(turn)
+	image := f.Keep(s.across(l, f.Finish(mark, l.top, mdd.Empty), within))
+	defer f.Release(image)
+	edges, _ := f.Branches(image, l.top)
+	for _, e := range edges {
+		s.add(d, d.slot(e.Value), s.saturate(l.top+1, e.Child, f.Child(within, l.top, e.Value)))
+	}
+}
+
+// add unites a saturated node with a slot's child, and reports whether that grew.
+func (s *saturator) add(d *draft, slot int32, child mdd.Node) bool {
+	if len(d.edges) > d.claimed {
+		s.forest.Claim((cap(d.edges) - d.claimed) * draftEdgeBytes)
+		d.claimed = cap(d.edges)
+	}
+	union := s.forest.Unite(d.edges[slot].Child, child)
+	if union == d.edges[slot].Child {
+		return false
+	}
+	d.change(slot, union)
+	return true
 }
 
 // collect reclaims nodes in the middle of the recursion. Every operand of an

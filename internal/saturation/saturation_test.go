@@ -17,7 +17,7 @@ import (
 
 // indices returns the numbers that a chain gives to the markings of a set.
 func indices(system *event.System, set mdd.Layers, chain *testnet.Chain) []int {
-	f := mdd.New(len(set), mdd.Config{})
+	f := mdd.New(len(system.Place), mdd.Config{})
 	var list []int
 	for marking := range f.All(f.Import(set)) {
 		list = append(list, chain.Index(system.Marking(marking)))
@@ -42,15 +42,19 @@ func analyse(t *testing.T, net *petri.Net, options Options) (*Analysis, error) {
 
 func TestAnalysisAgreesWithListedMarkings(t *testing.T) {
 	seen := map[Status]int{}
-	for seed := range uint64(1000) {
+	for seed := range uint64(3000) {
 		net := testnet.Random(seed)
+		if seed%3 > 0 {
+			net = testnet.RandomGSPN(seed, seed%3 == 2)
+		}
 		chain := testnet.Explore(net)
 		system := event.New(net, rand.New(rand.NewPCG(seed, 3)).Perm(len(net.Places)))
 		a, err := Analyse(t.Context(), system, Options{Forest: mdd.Config{Stress: seed%2 == 0 && len(chain.Markings) < 300}})
 		testnet.Must(t, err)
-		reachable := indices(system, a.Reachable, chain)
-		if string(a.Status) != chain.Status() || len(reachable) != len(chain.Markings) || reachable[0] < 0 {
-			t.Fatalf("seed %d: %s with %d markings, want %s with %d", seed, a.Status, len(reachable), chain.Status(), len(chain.Markings))
+		visited := indices(system, a.Visited, chain)
+		if string(a.Status) != chain.Status() || len(visited) != len(chain.Markings) || visited[0] < 0 ||
+			!slices.Equal(indices(system, a.Reachable, chain), chain.Tangible(visited)) {
+			t.Fatalf("seed %d: %s with %v of %d markings, want %s with %d of %d", seed, a.Status, a.States, len(visited), chain.Status(), chain.States(), len(chain.Markings))
 		}
 		seen[a.Status]++
 		classes := chain.ClosedClasses()
@@ -63,26 +67,38 @@ func TestAnalysisAgreesWithListedMarkings(t *testing.T) {
 			if len(chain.Moves[chain.Index(end(t, net, a.Witness))]) > 0 {
 				t.Fatalf("seed %d: the witness ends in a live marking", seed)
 			}
+		case Timeless:
+			after := *net
+			after.Places = slices.Clone(net.Places)
+			for p, tokens := range end(t, net, a.Witness) {
+				after.Places[p].Tokens = tokens
+			}
+			if testnet.Explore(&after).States() > 0 {
+				t.Fatalf("seed %d: time can go on after the witness", seed)
+			}
 		case Reducible:
 			if one, other := classOf(a.Witness), classOf(a.OtherWitness); one < 0 || other < 0 || one == other {
 				t.Fatalf("seed %d: the witnesses end in classes %d and %d", seed, one, other)
 			}
 		default:
-			if !slices.Equal(indices(system, a.Recurrent, chain), classes[0]) {
+			if !slices.Equal(indices(system, a.Passed, chain), classes[0]) || !slices.Equal(indices(system, a.Recurrent, chain), chain.Tangible(classes[0])) {
 				t.Fatalf("seed %d: wrong closed class", seed)
 			}
 		}
 		for i := range system.Events {
+			if event.HasFormula(system.Transition(&system.Events[i])) {
+				continue
+			}
 			want := 0
 			for _, m := range chain.Markings {
 				want = max(want, system.Transition(&system.Events[i]).Degree(m))
 			}
-			if got := MaxDegree(a.Reachable, &system.Events[i]); got != want {
+			if got := MaxDegree(a.Visited, &system.Events[i]); got != want {
 				t.Fatalf("seed %d: event %d has greatest degree %d, want %d", seed, i, got, want)
 			}
 		}
 	}
-	for _, status := range []Status{Ergodic, Transient, Deadlock, Reducible} {
+	for _, status := range []Status{Ergodic, Transient, Deadlock, Reducible, Timeless} {
 		if seen[status] == 0 {
 			t.Errorf("no net was %s: %v", status, seen)
 		}
@@ -97,8 +113,8 @@ func TestSaturationEqualsBreadthFirstSearch(t *testing.T) {
 			}
 			system := event.New(testnet.BuiltIn(t, spec), nil)
 			x := newExplorer(t.Context(), system, Options{Forest: mdd.Config{Stress: stress}})
-			saturated, _ := x.reachable()
-			if x.forest.Keep(saturated) != BreadthFirst(x.forest, system) {
+			saturated, _, _ := x.reachable()
+			if x.forest.Keep(saturated) != x.breadthFirst() {
 				t.Errorf("%s: the two sets differ", spec)
 			}
 		}
@@ -107,7 +123,7 @@ func TestSaturationEqualsBreadthFirstSearch(t *testing.T) {
 
 func TestChainingFindsAWayToEveryMarking(t *testing.T) {
 	for seed := range uint64(100) {
-		net := testnet.Random(seed)
+		net := testnet.RandomGSPN(seed, false)
 		markings := testnet.Explore(net).Markings
 		goal := markings[len(markings)*2/3]
 		x := newExplorer(t.Context(), event.New(net, nil), Options{})
@@ -252,8 +268,28 @@ func TestARateThatFallsToZeroIsRefused(t *testing.T) {
 		"place A = 1\ntransition split: A -> 2 A rate max(0, 3 - degree)\ntransition die: 2 A -> A rate 1",
 	} {
 		_, err := analyse(t, testnet.Parse(t, model), Options{MaxTokens: 100})
-		if rate, ok := errors.AsType[*RateError](err); !ok || rate.Degree != 3 {
+		if rate, ok := errors.AsType[*FormulaError](err); !ok || rate.Where != "at enabling degree 3" {
 			t.Errorf("got %v, want a fault at degree 3", err)
 		}
 	}
+}
+
+// breadthFirst returns the reachable markings of a bounded net with no immediate
+// transition and no assignment, the plain way: one distance after another. It is far
+// slower than saturation, and is here to check it. It may collect.
+func (x *explorer) breadthFirst() mdd.Node {
+	f, m := x.forest, x.newImager(x.system.Events, x.capped(petri.MaxTokens))
+	reached := f.Singleton(x.system.Initial)
+	for frontier := reached; frontier != mdd.Empty; {
+		next := mdd.Empty
+		for i := range x.system.Events {
+			next = f.Unite(next, m.fired(i, frontier))
+		}
+		frontier = f.Apply(mdd.Difference, next, reached)
+		reached = f.Unite(reached, frontier)
+		if f.CollectionDue() {
+			f.Collect(reached, frontier)
+		}
+	}
+	return reached
 }

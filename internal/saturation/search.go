@@ -12,14 +12,28 @@ import (
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
-// fireable reports whether an event is enabled and keeps the tokens in range.
-func fireable(e *event.Event, marking []int32) bool {
+// urgency returns the priority of the events that may fire in a marking.
+func (x *explorer) urgency(marking []int32) (priority int32) {
+	for i := range x.urgent {
+		if e := &x.urgent[i]; e.Priority > priority && e.Enabled(marking) {
+			priority = e.Priority
+		}
+	}
+	return priority
+}
+
+// fireable reports whether an event is enabled, has the priority and keeps the tokens
+// in range.
+func fireable(e *event.Event, marking []int32, priority int32) bool {
+	if e.Priority != priority {
+		return false
+	}
 	for _, t := range e.Terms {
 		if v := marking[t.Level]; !t.Admits(v) || v+t.Delta > petri.MaxTokens {
 			return false
 		}
 	}
-	return true
+	return e.Condition == nil || e.Enabled(marking)
 }
 
 // walk fires up to that many random events, in place, and returns them.
@@ -27,11 +41,11 @@ func (x *explorer) walk(random *rand.Rand, marking []int32, steps int) path {
 	events := x.system.Events
 	var fired path
 	for len(fired) < steps && len(events) > 0 {
-		i, tried := random.IntN(len(events)), 0
-		for ; tried < len(events) && !fireable(&events[i], marking); tried++ {
+		i, tried, priority := random.IntN(len(events)), 0, x.urgency(marking)
+		for ; tried < len(events) && !fireable(&events[i], marking, priority); tried++ {
 			i = (i + 1) % len(events)
 		}
-		if x.forest.Spend(tried + 1); tried == len(events) {
+		if x.forest.Spend(tried + len(x.urgent) + 1); tried == len(events) {
 			break
 		}
 		events[i].Add(marking, 1)
@@ -84,7 +98,7 @@ func (x *explorer) steer(from, target []int32, work int, good func([]int32, func
 		x.forest.Spend(cost)
 		parent := leads.Pop().visit
 		work -= s.moveTo(parent)
-		next, ok := s.nearestUnseen()
+		next, ok := s.nearestUnseen(x.urgency(s.marking))
 		if !ok {
 			continue
 		}
@@ -119,10 +133,10 @@ func newSteering(events []event.Event, from, target []int32) *steering {
 
 func gap(a, b int32) int64 { return int64(max(a-b, b-a)) }
 
-func (s *steering) nearestUnseen() (best visit, found bool) {
+func (s *steering) nearestUnseen(priority int32) (best visit, found bool) {
 	here := s.visits[s.at]
 	for i := range s.events {
-		if !fireable(&s.events[i], s.marking) {
+		if !fireable(&s.events[i], s.marking, priority) {
 			continue
 		}
 		distance := here.distance

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // Work allowed for one firing sequence: a few seconds for each method.
@@ -66,12 +67,12 @@ func (x *explorer) pathByChaining(goal mdd.Node) path {
 	var found path
 	f.LimitWork(chainingWork)
 	err := f.Try(x.ctx, func() {
-		m := newImager(f, events)
+		s := x.newSettler(forward, everyEvent, x.capped(petri.MaxTokens))
 		reached := f.Singleton(x.system.Initial)
 		stages := []stage{{reached: reached}}
 		for f.Apply(mdd.Intersection, reached, goal) == mdd.Empty {
 			for i := range events {
-				if more := f.Unite(reached, m.fired(i, reached)); more != reached {
+				if more := f.Unite(reached, s.legalFirings(i, reached)); more != reached {
 					reached, stages = more, append(stages, stage{more, int32(i)})
 				}
 			}

@@ -29,7 +29,7 @@ const maxCoefficient = 1 << 30
 //
 // It is Farkas's elimination on sparse rows, cheapest column first.
 func PSemiflows(ctx context.Context, net *petri.Net) []Vector {
-	e := newElimination(incidence(net), len(net.Transitions))
+	e := newElimination(incidence(net))
 	for e.queue.Len() > 0 && e.work > 0 && ctx.Err() == nil {
 		next := e.queue.Pop()
 		if now := e.price(next.index); now.cost > next.cost {
@@ -46,30 +46,6 @@ func PSemiflows(ctx context.Context, net *petri.Net) []Vector {
 	}
 	slices.SortStableFunc(flows, func(a, b Vector) int { return len(a) - len(b) })
 	return flows
-}
-
-// incidence returns, for each place, what each transition adds to it.
-func incidence(net *petri.Net) []Vector {
-	rows := make([]Vector, len(net.Places))
-	for i := range net.Transitions {
-		t := &net.Transitions[i]
-		if t.Disabled {
-			continue
-		}
-		for _, a := range t.Inputs {
-			rows[a.Place] = append(rows[a.Place], Entry{i, -int64(a.Weight)})
-		}
-		for _, a := range t.Outputs {
-			row := rows[a.Place]
-			if last := len(row) - 1; last < 0 || row[last].Index != i {
-				row = append(row, Entry{i, int64(a.Weight)})
-			} else if row[last].Value += int64(a.Weight); row[last].Value == 0 {
-				row = row[:last]
-			}
-			rows[a.Place] = row
-		}
-	}
-	return rows
 }
 
 // row is a weighting of places and the effect of each transition on it.

@@ -35,6 +35,15 @@ func RandomGSPN(seed uint64, formulas bool) *petri.Net {
 	return g.net
 }
 
+// RandomWithFormulas is RandomGSPN with formulas, and every transition timed.
+func RandomWithFormulas(seed uint64) *petri.Net {
+	net := RandomGSPN(seed, true)
+	for i := range net.Transitions {
+		net.Transitions[i].Immediate, net.Transitions[i].Priority = false, 0
+	}
+	return net
+}
+
 func weightOf(arcs []petri.Arc) (sum int) {
 	for _, a := range arcs {
 		sum += a.Weight

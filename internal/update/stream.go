@@ -28,3 +28,19 @@ func (s Stream) bits(back uint64) uint64 { return Mix(uint64(s)+back*gamma) >> (
 // Uniform returns the variate in [0, 1) of the step that is back steps before
 // time 0. The step with back = 0 is applied last.
 func (s Stream) Uniform(back uint64) float64 { return float64(s.bits(back)) / (1 << uniformBits) }
+
+// Steps are consecutive steps of a stream, in the order of time.
+type Steps struct {
+	Rules  []int32 // timed ones, by index
+	Stream Stream
+	Back   uint64 // how many steps before time 0 the first is
+}
+
+// Split returns the first n steps, or all if there are fewer, and the rest.
+func (s Steps) Split(n int) (first, rest Steps) {
+	n = min(n, len(s.Rules))
+	return Steps{s.Rules[:n], s.Stream, s.Back}, Steps{s.Rules[n:], s.Stream, s.Back - uint64(n)}
+}
+
+// key starts the random choices that step i makes beyond its rule.
+func (s Steps) key(i int) uint64 { return Mix(Mix(uint64(s.Stream)+(s.Back-uint64(i))*gamma) + gamma) }

@@ -53,13 +53,16 @@ func TestSelectorEqualsTheFloatingPointDefinition(t *testing.T) {
 func tableOf(t *testing.T, net *petri.Net) (*Table, error) {
 	a, err := saturation.Analyse(t.Context(), event.New(net, nil), saturation.Options{})
 	testnet.Must(t, err)
-	return New(t.Context(), a.System, a.Recurrent, mdd.Config{Stress: true})
+	return New(t.Context(), a, mdd.Config{Stress: true})
 }
 
 func TestWidthsOfFiringRulesAddUpToTheRate(t *testing.T) {
 	guards := 0
-	for seed := range uint64(400) {
+	for seed := range uint64(800) {
 		net := testnet.Random(seed)
+		if seed%2 == 1 {
+			net = testnet.RandomWithFormulas(seed)
+		}
 		chain := testnet.Explore(net)
 		if !chain.HasSteadyState() {
 			continue
@@ -72,8 +75,7 @@ func TestWidthsOfFiringRulesAddUpToTheRate(t *testing.T) {
 				marking[p] = int32(tokens)
 			}
 			for _, rule := range table.Rules {
-				transition := &net.Transitions[rule.Transition]
-				if rule.Fires(marking) != rule.FiresAt(transition, transition.Degree(chain.Markings[i])) {
+				if rule.Fires(marking) != rule.FiresIn(table.System, chain.Markings[i]) {
 					t.Fatalf("seed %d: a rule's two forms differ at %v", seed, marking)
 				}
 				if rule.Fires(marking) {

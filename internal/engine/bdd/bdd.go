@@ -5,6 +5,7 @@ package bdd
 
 import (
 	"context"
+	"fmt"
 	"math/big"
 
 	"github.com/dalzilio/rudd"
@@ -12,6 +13,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // Hints come from the other diagrams. The engine checks what it relies on.
@@ -32,6 +34,9 @@ type Engine struct {
 // New explores a net that has one steady state, making at most maxNodes nodes
 // unless that is 0. What it finds is returned for comparison.
 func New(ctx context.Context, table *update.Table, hints Hints, memory *limit.Memory, maxNodes int64) (*Engine, *engine.Findings, error) {
+	if err := refusal(table.System.Net); err != nil {
+		return nil, nil, err
+	}
 	e := &Engine{table: table, encoding: newEncoding(table.System.Net, table.System.Place, hints.Bounds), memory: memory}
 	x := explorer{workspace: newWorkspace(e.encoding, memory), ctx: ctx, maxNodes: maxNodes}
 	defer x.account.Close()
@@ -48,6 +53,31 @@ func New(ctx context.Context, table *update.Table, hints Hints, memory *limit.Me
 	}
 	e.start, e.degrees = x.export(x.set), found.Degrees
 	return e, found, nil
+}
+
+// refusal names the first thing in a net that the engine lacks, if any.
+func refusal(net *petri.Net) error {
+	for i := range net.Transitions {
+		var lacks string
+		switch t := &net.Transitions[i]; {
+		case t.Disabled:
+			continue
+		case t.Immediate:
+			lacks = "immediate transitions"
+		case t.Guard != nil:
+			lacks = "guards"
+		case t.RateFormula != nil:
+			lacks = "marking-dependent rates"
+		case t.MassAction:
+			lacks = "mass action"
+		case len(t.Assignments) > 0:
+			lacks = "reset arcs and marking-dependent arc weights"
+		default:
+			continue
+		}
+		return &engine.Refusal{Engine: "bdd", Reason: fmt.Sprintf("it lacks %s, which transition %q needs", lacks, net.Transitions[i].Name)}
+	}
+	return nil
 }
 
 type set struct {
@@ -75,8 +105,9 @@ func (s *set) Reset(context.Context) error {
 	return nil
 }
 
-func (s *set) Step(ctx context.Context, rules []int32) error {
+func (s *set) Step(ctx context.Context, steps update.Steps) error {
 	const tendEvery = 16
+	rules := steps.Rules
 	for i, r := range rules {
 		rule := &s.engine.table.Rules[r]
 		m := s.moveOf(rule.Transition)

@@ -16,7 +16,6 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/limit"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/update"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -61,13 +60,12 @@ func New(ctx context.Context, g *Graph, memory *limit.Memory) (_ *Engine, err er
 	if err := e.check(net); err != nil {
 		return nil, err
 	}
-	e.Table, err = update.FromDegrees(ctx, event.New(net, nil), slices.Repeat([]int{1}, len(net.Transitions)), nil, mdd.Config{})
-	if err != nil {
-		return nil, err
-	}
 	bounds := make([]int32, len(e.Bounds))
 	for p, bound := range e.Bounds {
 		bounds[p] = int32(bound)
+	}
+	if e.Table, err = update.SingleServer(event.New(net, nil), bounds); err != nil {
+		return nil, err
 	}
 	e.program = trajectory.Compile(e.Table, bounds)
 	e.fill = e.program.Columns(e.start)
@@ -116,10 +114,7 @@ func (s *set) Reset(context.Context) error {
 	return nil
 }
 
-func (s *set) Step(_ context.Context, rules []int32) error {
-	s.lanes.Run(rules)
-	return nil
-}
+func (s *set) Step(ctx context.Context, steps update.Steps) error { return s.lanes.Take(ctx, steps) }
 
 // Markings speaks for all markings only when it returns one.
 func (s *set) Markings(most int) [][]int32 { return s.lanes.Markings(most) }

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/pqueue"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -31,6 +32,12 @@ func NewGraph(net *petri.Net) (*Graph, error) {
 		switch {
 		case t.Disabled:
 			return nil, refusef("transition %q never fires, so the net is not live", t.Name)
+		case t.Immediate:
+			return nil, refusef("transition %q is immediate", t.Name)
+		case t.Delay != nil:
+			return nil, refusef("the time of transition %q is not exponential", t.Name)
+		case event.HasFormula(t) || t.MassAction:
+			return nil, refusef("transition %q depends on the marking by a formula or by mass action", t.Name)
 		case len(t.Inhibitors) > 0:
 			return nil, refusef("transition %q has an inhibitor arc, so the net is not an event graph", t.Name)
 		}

@@ -26,10 +26,14 @@ type Envelope struct {
 	before   []Interval // scratch, by term
 	doubts   int64
 	narrowed []int32 // levels whose short semiflows have yet to be looked at
+
+	settler      *update.Settler
+	doubtsAtStep int64
+	room         update.Rule
 }
 
 // New returns an envelope that must be Reset before use.
-func (s *Shape) New() *Envelope { return &Envelope{Shape: s} }
+func (s *Shape) New() *Envelope { return &Envelope{Shape: s, settler: s.table.NewSettler()} }
 
 // Reset goes back to the intervals around the start markings.
 func (e *Envelope) Reset() {
@@ -52,7 +56,7 @@ func (e *Envelope) Slack() int64 { return e.slack }
 // Doubts counts the steps so far at which a rule may or may not have fired.
 func (e *Envelope) Doubts() int64 { return e.doubts }
 
-// Run applies rules, by index and in order.
+// Run applies rules that wake nothing, by index and in order.
 func (e *Envelope) Run(rules []int32) {
 	for {
 		if rules = rules[e.program.RunIntervals(e.ends, rules):]; len(rules) == 0 {
@@ -65,18 +69,21 @@ func (e *Envelope) Run(rules []int32) {
 
 // step applies any rule. Each of its levels gets the hull of the markings that
 // stay and those that fire.
-func (e *Envelope) step(rule *update.Rule) {
+func (e *Envelope) step(rule *update.Rule) update.Effect {
 	open, guard := 0, update.Holds // conditions that may fail, and what is known of the guard
 	if rule.Guard != nil {
 		guard = rule.Guard.Start
 	}
-	exact := true
+	exact, effect := true, update.Fired
 	e.before = e.before[:0]
 	for _, t := range rule.Terms {
 		x := e.At(t.Level)
 		e.before = append(e.before, x)
-		if x.Most < t.Min || x.Least > t.Max {
-			return
+		if max(x.Least, t.Min) > min(x.Most, t.Max, e.table.Bounds[t.Level]-t.Delta) {
+			return update.Nowhere
+		}
+		if x.Spends(t) {
+			effect = update.Spent
 		}
 		if x.Least < t.Min || x.Most > t.Max {
 			open++
@@ -88,7 +95,7 @@ func (e *Envelope) step(rule *update.Rule) {
 		}
 	}
 	if guard == update.Fails {
-		return
+		return update.Nowhere
 	}
 	if guard != update.Holds {
 		open += 2 // so that no single condition is taken to be the one that fails
@@ -107,14 +114,14 @@ func (e *Envelope) step(rule *update.Rule) {
 		default:
 			stays.Least = t.Max + 1
 		}
-		hull := Interval{Least: min(stays.Least, fires.Least), Most: min(max(stays.Most, fires.Most), e.start[t.Level].Most)}
+		hull := Interval{Least: min(stays.Least, fires.Least), Most: min(max(stays.Most, fires.Most), e.table.Bounds[t.Level])}
 		if hull != e.before[i] {
 			e.set(t.Level, e.before[i], hull)
 			changed = true
 		}
 	}
 	if !changed {
-		return
+		return effect
 	}
 	for _, t := range rule.Terms {
 		if e.widths[t.Level] > 0 {
@@ -122,6 +129,7 @@ func (e *Envelope) step(rule *update.Rule) {
 		}
 	}
 	e.propagate()
+	return effect
 }
 
 func (e *Envelope) set(level int32, from, to Interval) {

@@ -39,8 +39,8 @@ const (
 	heaviest = 1 << 9
 )
 
-// NewShape takes intervals, by level, that reach up to the program's bounds, and P-semiflows
-// by place, the shortest first.
+// NewShape takes intervals, by level, and P-semiflows by place, the shortest first.
+// The program must have the table's bounds.
 func NewShape(table *update.Table, program *trajectory.Program, start []Interval, flows []structure.Vector) *Shape {
 	system := table.System
 	s := &Shape{table: table, program: program, start: start, flowsAt: make([][]weight, len(start))}

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/update"
 )
@@ -20,6 +21,7 @@ type Engine struct {
 	table *update.Table
 	graph *graph
 	class []int32 // the graph's number of each marking of the closed class
+	start []int32 // the tangible markings of the class
 	next  []int32 // by rule, then marking of the class
 }
 
@@ -33,7 +35,7 @@ func New(ctx context.Context, table *update.Table, memory *limit.Memory) (_ *Eng
 		}
 	}()
 	net := table.System.Net
-	g, err := explore(ctx, net, &account)
+	g, err := explore(ctx, table.System, &account)
 	if err != nil {
 		return nil, nil, err
 	}
@@ -41,31 +43,33 @@ func New(ctx context.Context, table *update.Table, memory *limit.Memory) (_ *Eng
 	if err := account.Hold(g.bytes + 4*int64(len(class))*int64(len(table.Rules))); err != nil {
 		return nil, nil, err
 	}
-	e := &Engine{table, g, class, make([]int32, len(class)*len(table.Rules))}
+	e := &Engine{table, g, class, nil, make([]int32, len(class)*len(table.Rules))}
 	inClass := make([]int32, len(g.keys))
 	for i, m := range class {
 		inClass[m] = int32(i)
 	}
 	found = &engine.Findings{Degrees: make([]int, len(net.Transitions))}
-	found.Recurrent.SetInt64(int64(len(class)))
-	marking, degrees := make([]int, len(net.Places)), make([]int, len(net.Transitions))
+	marking := make([]int, len(net.Places))
 	for i, m := range class {
 		if ctx.Err() != nil {
 			return nil, nil, context.Cause(ctx)
 		}
 		g.unpack(m, marking)
-		for t := range degrees {
-			degrees[t] = net.Transitions[t].Degree(marking)
-			found.Degrees[t] = max(found.Degrees[t], degrees[t])
+		if g.priority[m] == 0 {
+			e.start = append(e.start, int32(i))
+			for t := range found.Degrees {
+				found.Degrees[t] = max(found.Degrees[t], net.Transitions[t].Degree(marking))
+			}
 		}
 		for r := range table.Rules {
-			to, t := m, table.Rules[r].Transition
-			if table.Rules[r].FiresAt(&net.Transitions[t], degrees[t]) {
-				to = g.successors(m)[t]
+			to := g.successors(m)[table.Rules[r].Transition]
+			if to != m && !table.Rules[r].FiresIn(table.System, marking) {
+				to = m
 			}
 			e.next[r*len(class)+i] = inClass[to]
 		}
 	}
+	found.Recurrent.SetInt64(int64(len(e.start)))
 	return e, found, nil
 }
 
@@ -75,11 +79,17 @@ type set struct {
 	seen     []uint64 // by marking: the last step that reached it
 	step     uint64
 	work     int64
+	settler  *update.Settler
+	ctx      context.Context
+	marking  []int // scratch
 }
 
 // NewSet returns a list of markings.
 func (e *Engine) NewSet() engine.Set {
-	return &set{Engine: e, markings: make([]int32, len(e.class)), seen: make([]uint64, len(e.class))}
+	return &set{
+		Engine: e, markings: make([]int32, len(e.class)), seen: make([]uint64, len(e.class)),
+		settler: e.table.NewSettler(), marking: make([]int, len(e.table.Bounds)),
+	}
 }
 
 func (s *set) Close()        {}
@@ -89,38 +99,60 @@ func (s *set) Work() int64   { return s.work }
 func (s *set) LeastWork() int64 { return int64(len(s.next)) }
 
 func (s *set) Reset(context.Context) error {
-	s.markings = s.markings[:len(s.class)]
-	for i := range s.markings {
-		s.markings[i] = int32(i)
-	}
+	s.markings = append(s.markings[:0], s.start...)
 	return nil
 }
 
-func (s *set) Step(ctx context.Context, rules []int32) error {
-	const pollAbove = 1 << 12 // markings
-	size := len(s.class)
+func (s *set) Step(ctx context.Context, steps update.Steps) error {
+	s.ctx = ctx
+	s.settler.Take(ctx, s, steps)
+	return context.Cause(ctx)
+}
+
+func (s *set) Run(rules []int32) {
 	for ; len(rules) > 0 && len(s.markings) > 1; rules = rules[1:] {
-		if len(s.markings) > pollAbove && ctx.Err() != nil {
-			return context.Cause(ctx)
-		}
-		next, left := s.next[int(rules[0])*size:][:size], 0
-		s.step++
-		for _, m := range s.markings {
-			to := next[m]
-			if s.markings[left] = to; s.seen[to] != s.step {
-				left++
-			}
-			s.seen[to] = s.step
-		}
-		s.work += int64(len(s.markings) / 2)
-		s.markings = s.markings[:left]
+		s.Fire(rules[0])
 	}
 	m := s.markings[0]
 	for _, r := range rules {
-		m = s.next[int(r)*size+int(m)]
+		m = s.next[int(r)*len(s.class)+int(m)]
 	}
 	s.markings[0] = m
-	return nil
+}
+
+func (s *set) Enables(int32) bool { return true }
+
+func (s *set) Fire(r int32) update.Effect { return s.fire(r, nil) }
+
+func (s *set) FireWithin(r int32, cut event.Term) update.Effect { return s.fire(r, &cut) }
+
+func (s *set) fire(r int32, cut *event.Term) update.Effect {
+	const pollAbove = 1 << 12 // markings
+	if len(s.markings) > pollAbove && s.ctx.Err() != nil {
+		return update.Halted
+	}
+	next, left, changes := s.next[int(r)*len(s.class):][:len(s.class)], 0, int32(0)
+	s.step++
+	for _, m := range s.markings {
+		to := next[m]
+		if cut != nil && !s.admits(cut, m) {
+			to = m
+		}
+		if s.markings[left] = to; s.seen[to] != s.step {
+			left++
+		}
+		s.seen[to], changes = s.step, changes|(to^m)
+	}
+	s.work += int64(len(s.markings) / 2)
+	if s.markings = s.markings[:left]; changes == 0 {
+		return update.Nowhere
+	}
+	return update.Fired
+}
+
+func (s *set) admits(cut *event.Term, m int32) bool {
+	s.graph.unpack(s.class[m], s.marking)
+	return cut.Admits(int32(s.marking[s.table.System.Place[cut.Level]]))
 }
 
 func (s *set) Markings(most int) [][]int32 {

@@ -6,16 +6,18 @@ import (
 	"fmt"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // graph is the reachability graph, found from the net's own firing rule.
 type graph struct {
-	net   *petri.Net
-	keys  []string // markings, packed
-	next  []int32  // by marking, then transition; the marking itself where that is not enabled
-	bytes int64
+	net      *petri.Net
+	keys     []string // markings, packed
+	next     []int32  // by marking, then transition; the marking itself where that cannot fire
+	priority []int32  // by marking: of the transitions that fire there, as an event's
+	bytes    int64
 }
 
 func pack(buffer []byte, marking []int) []byte {
@@ -38,7 +40,12 @@ func (g *graph) successors(i int32) []int32 {
 	return g.next[int(i)*n:][:n]
 }
 
-func explore(ctx context.Context, net *petri.Net, account *limit.Account) (*graph, error) {
+func explore(ctx context.Context, system *event.System, account *limit.Account) (*graph, error) {
+	net := system.Net
+	priorities, enabled := make([]int32, len(net.Transitions)), make([]bool, len(net.Transitions))
+	for t := range priorities {
+		priorities[t] = system.Arcs(t).Priority
+	}
 	const bytesPerMarking = 80 // its entries in the map and the lists, without its key
 	g := &graph{net: net}
 	numbers := map[string]int32{}
@@ -65,9 +72,16 @@ func explore(ctx context.Context, net *petri.Net, account *limit.Account) (*grap
 			return nil, fmt.Errorf("listing found more than %d markings", MaxMarkings)
 		}
 		g.unpack(i, marking)
+		highest := int32(0)
+		for t := range net.Transitions {
+			if enabled[t] = net.Transitions[t].RateIn(marking) > 0; enabled[t] {
+				highest = max(highest, priorities[t])
+			}
+		}
+		g.priority = append(g.priority, highest)
 		for t := range net.Transitions {
 			to := i
-			if net.Transitions[t].Degree(marking) > 0 {
+			if enabled[t] && priorities[t] == highest {
 				copy(fired, marking)
 				net.Transitions[t].Fire(fired)
 				to = number(fired)

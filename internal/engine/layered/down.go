@@ -61,19 +61,23 @@ func (s *scratch) beginDraft() {
 	s.draft.First, s.draft.Edges, s.draftStarts = append(s.draft.First[:0], 0), s.draft.Edges[:0], s.draftStarts[:0]
 }
 
-// sweep takes a step that shift could not.
-func (d *diagram) sweep(rule *update.Rule) {
+// sweep applies a rule that has a guard or is in doubt, and reports whether any marking
+// changed.
+func (d *diagram) sweep(rule *update.Rule) bool {
 	for _, t := range rule.Terms {
-		if x := d.extent(t.Level); x.Most < t.Min || x.Least > t.Max {
-			return // shift leaves every rule with a guard to us
+		if x := d.extent(t.Level); max(x.Least, t.Min) > min(x.Most, t.Max) {
+			return false // shift leaves every rule with a guard to us
 		}
 	}
 	d.beginDraft()
 	var top, level int32
 	if rule.Guard != nil {
 		top, level = d.splitGuarded(rule)
-	} else if top, level = d.split(rule.Terms); level == top {
-		return
+	} else {
+		top, level = d.split(rule.Terms)
+	}
+	if level == top {
+		return false
 	}
 	for ; d.anyUnion(); level++ {
 		d.unite(level)
@@ -83,6 +87,7 @@ func (d *diagram) sweep(rule *update.Rule) {
 		d.renamed = append(d.renamed, mdd.Node(p.stayed>>1))
 	}
 	d.sweepUp(top, level)
+	return true
 }
 
 // split drafts the levels from top up to end: those that the terms can change. If

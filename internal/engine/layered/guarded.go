@@ -34,6 +34,9 @@ func (d *diagram) splitGuarded(rule *update.Rule) (top, end int32) {
 	if g.numbers == nil {
 		g.numbers = map[guardedPair]mdd.Node{}
 	}
+	if !rule.Moves() {
+		return 0, 0
+	}
 	top = terms[0].Level
 	g.pairs = g.pairs[:0]
 	for n := range mdd.Node(d.layers[top].Width()) {
@@ -44,7 +47,10 @@ func (d *diagram) splitGuarded(rule *update.Rule) (top, end int32) {
 		if terms[0].Level == end {
 			term, terms = terms[0], terms[1:]
 		}
-		d.expandGuarded(rule.Guard, term, len(terms) == 0)
+		if !d.expandGuarded(rule.Guard, term, len(terms) == 0) {
+			d.work += int64(len(d.draft.Edges))
+			return 0, 0
+		}
 	}
 	d.pairs = d.pairs[:0]
 	for _, p := range g.pairs {
@@ -57,7 +63,7 @@ func (d *diagram) splitGuarded(rule *update.Rule) (top, end int32) {
 	return top, end
 }
 
-func (d *diagram) expandGuarded(guard *update.Guard, term event.Term, last bool) {
+func (d *diagram) expandGuarded(guard *update.Guard, term event.Term, last bool) (fires bool) {
 	g, layer, offset := &d.guarded, &d.layers[term.Level], d.offset(term.Level)
 	edgesOf := func(m member) []mdd.Edge {
 		if m == absent {
@@ -89,7 +95,7 @@ func (d *diagram) expandGuarded(guard *update.Guard, term event.Term, last bool)
 			}
 			if value == firedValue {
 				if m := follow(p.fired, fired[0]); m.state != update.Fails {
-					child.fired = m
+					child.fired, fires = m, true
 				}
 				fired = fired[1:]
 			}
@@ -100,6 +106,7 @@ func (d *diagram) expandGuarded(guard *update.Guard, term event.Term, last bool)
 		d.draft.First = append(d.draft.First, int32(len(d.draft.Edges)))
 	}
 	g.pairs, g.below = g.below, g.pairs
+	return fires
 }
 
 func (g *guardedScratch) number(p guardedPair) mdd.Node {

@@ -24,7 +24,7 @@ func engineFor(t testing.TB, net *petri.Net, order []int) *Engine {
 	if a.Recurrent == nil {
 		return nil
 	}
-	table, err := update.New(t.Context(), a.System, a.Recurrent, mdd.Config{})
+	table, err := update.New(t.Context(), a, mdd.Config{})
 	testnet.Must(t, err)
 	return New(table, a.Recurrent, structure.PSemiflows(t.Context(), net), mdd.Config{})
 }
@@ -44,7 +44,7 @@ func listed(d *diagram) (markings [][]int32) {
 func image(system *event.System, rule *update.Rule, markings [][]int32) [][]int32 {
 	transition := system.Transition(&rule.Event)
 	for _, m := range markings {
-		if declared := system.Marking(m); rule.FiresAt(transition, transition.Degree(declared)) {
+		if declared := system.Marking(m); rule.FiresIn(system, declared) {
 			transition.Fire(declared)
 			for level, p := range system.Place {
 				m[level] = int32(declared[p])
@@ -83,6 +83,9 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 	sweeps, guarded := 0, 0
 	for seed := range uint64(1200) {
 		net, random := testnet.Random(seed), rand.New(rand.NewPCG(seed, 4))
+		if seed%3 == 1 {
+			net = testnet.RandomWithFormulas(seed)
+		}
 		if seed%100 == 0 {
 			net = testnet.BuiltIn(t, []string{"phil:4", "rphil:3", "slot:2", "contention:3,2", "loop:5,6", "bimodal:3"}[seed/100%6])
 		}
@@ -137,7 +140,7 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 func TestTheEnvelopeHoldsEveryMarkingThatIsLeft(t *testing.T) {
 	collapsed := 0
 	for seed := range uint64(600) {
-		net, random := testnet.Random(seed), rand.New(rand.NewPCG(seed, 9))
+		net, random := testnet.RandomWithFormulas(seed), rand.New(rand.NewPCG(seed, 9))
 		e := engineFor(t, net, random.Perm(len(net.Places)))
 		if e == nil {
 			continue
@@ -228,7 +231,7 @@ func subset(part, whole [][]int32) bool {
 func TestStepsDoNotAllocate(t *testing.T) {
 	dipping := testnet.BuiltIn(t, "loop:5,8")
 	dipping.Transitions[1].RateByDegree = petri.RateFunc(func(degree int) float64 { return float64(1 + degree%3) })
-	for _, net := range []*petri.Net{testnet.BuiltIn(t, "phil:30"), testnet.BuiltIn(t, "slot:3"), testnet.BuiltIn(t, "bimodal:5"), dipping} {
+	for _, net := range []*petri.Net{testnet.BuiltIn(t, "phil:30"), testnet.BuiltIn(t, "slot:3"), testnet.BuiltIn(t, "bimodal:5"), dipping, testnet.BuiltIn(t, "iphil:30")} {
 		e := engineFor(t, net, nil)
 		set, rules := e.Open(), make([]int32, 100)
 		pass := func() {
@@ -236,7 +239,7 @@ func TestStepsDoNotAllocate(t *testing.T) {
 			testnet.Must(t, set.Reset(t.Context()))
 			for left := uint64(20_000); left > 0; left -= 100 {
 				e.table.Fill(rules, update.NewStream(1, 0), left-1)
-				testnet.Must(t, set.Step(t.Context(), rules))
+				testnet.Must(t, set.Step(t.Context(), update.Steps{Rules: rules, Stream: 1, Back: left - 1}))
 			}
 		}
 		for range 4 {

@@ -8,6 +8,8 @@ package layered
 // Invariant: the set is a superset of the true one.
 
 import (
+	"context"
+
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/update"
@@ -75,9 +77,11 @@ func (o *opening) begin() {
 
 // run takes steps, and reports whether the envelope is worth going on with. It
 // may cost about the allowance at most.
-func (o *opening) run(rules []int32, allowance int64) bool {
-	o.envelope.Run(rules)
-	o.steps += int64(len(rules))
+func (o *opening) run(ctx context.Context, steps update.Steps, allowance int64) bool {
+	if !o.envelope.Take(ctx, steps) {
+		return false
+	}
+	o.steps += int64(len(steps.Rules))
 	slack := o.envelope.Slack()
 	if slack < o.gainSlack-o.gainSlack/gainShare {
 		o.gainSlack, o.gainStep = slack, o.steps

@@ -9,6 +9,7 @@
 package layered
 
 import (
+	"cmp"
 	"context"
 	"math/big"
 
@@ -38,7 +39,7 @@ type Engine struct {
 // New returns the engine whose sets start from the given markings. The flows are
 // P-semiflows of the net. Under stress, sets widen diagrams of any size.
 func New(table *update.Table, start mdd.Layers, flows []structure.Vector, config mdd.Config) *Engine {
-	e := &Engine{table: table, program: trajectory.Compile(table, start.Bounds()), config: config, start: start, hull: hull(start)}
+	e := &Engine{table: table, program: trajectory.Compile(table, table.Bounds), config: config, start: start, hull: hull(start)}
 	_, e.startEdges = start.Size()
 	e.shape, e.allowance = envelope.NewShape(table, e.program, e.hull, flows), sweepAll(table, start, e.hull)
 	return e
@@ -54,6 +55,8 @@ type Set struct {
 	diagram     *diagram
 	list        *trajectory.Lanes // in use if not empty
 	longestList int
+	settler     *update.Settler
+	target      diagramTarget
 
 	// Since the markings were last counted:
 	steps     int64
@@ -91,6 +94,7 @@ func (e *Engine) Open() *Set {
 		diagram: newDiagram(e.program, len(e.start)), list: trajectory.NewLanes(e.program),
 		longestList: shortList, account: e.config.Memory.Open("coupling"), widening: widening{from: leastWidened},
 	}
+	s.settler, s.target.set = e.table.NewSettler(), s
 	if e.config.Stress {
 		s.widening.from = 0
 	}
@@ -140,46 +144,46 @@ func (s *Set) endOpening() {
 	s.beginDiagram()
 }
 
-// Step applies rules, by index and in order.
-func (s *Set) Step(ctx context.Context, rules []int32) error {
+// Step takes steps.
+func (s *Set) Step(ctx context.Context, steps update.Steps) error {
 	if s.opening.active {
-		if !s.opening.run(rules, s.allowance) {
+		if !s.opening.run(ctx, steps, s.allowance) {
 			s.endOpening()
 		}
 		return nil
 	}
 	// The diagram looks at its costs more often than batches come.
 	const stepsPerLook = 32
-	for len(rules) > 0 && s.list.Len() == 0 {
-		n := min(len(rules), stepsPerLook)
-		if err := s.stepDiagram(ctx, rules[:n]); err != nil {
+	for len(steps.Rules) > 0 && s.list.Len() == 0 {
+		var some update.Steps
+		some, steps = steps.Split(stepsPerLook)
+		if err := s.stepDiagram(ctx, some); err != nil {
 			return err
 		}
-		rules = rules[n:]
 	}
 	if s.list.Len() > 0 {
-		s.list.Run(rules)
+		return s.list.Take(ctx, steps)
 	}
 	return nil
 }
 
-func (s *Set) stepDiagram(ctx context.Context, rules []int32) error {
-	d := s.diagram
-	for rest := rules[d.shift(rules):]; len(rest) > 0; rest = rest[1+d.shift(rest[1:]):] {
-		if d.sweep(&s.table.Rules[rest[0]]); s.relaxed && d.edges > s.widening.at {
-			s.widening.apply(d, s.start)
-		}
-		if d.work > s.nextPoll {
-			if err := s.poll(ctx); err != nil {
-				return err
-			}
-		}
+func (s *Set) stepDiagram(ctx context.Context, steps update.Steps) error {
+	s.target.ctx, s.target.err = ctx, nil
+	if !s.settler.Take(ctx, &s.target, steps) || s.target.err != nil {
+		return cmp.Or(s.target.err, context.Cause(ctx))
 	}
-	s.steps += int64(len(rules))
+	s.considerWidening()
+	s.steps += int64(len(steps.Rules))
 	if s.considerList(); s.list.Len() > 0 {
 		return s.poll(ctx)
 	}
 	return nil
+}
+
+func (s *Set) considerWidening() {
+	if s.relaxed && s.diagram.edges > s.widening.at {
+		s.widening.apply(s.diagram, s.start)
+	}
 }
 
 // considerList changes over to a list if that would have been cheaper for the
@@ -190,7 +194,11 @@ func (s *Set) considerList() {
 	if d.edges > len(d.layers) && swept < 4*int64(d.edges) {
 		return // counting would cost too much beside the steps
 	}
-	most := 1 + edgeSteps*swept*int64(trajectory.LanesPerStep())/max(s.steps, 1)
+	lanes := int64(trajectory.LanesPerStep())
+	if s.table.Settles() {
+		lanes = 1 // settling takes them one by one
+	}
+	most := 1 + edgeSteps*swept*lanes/max(s.steps, 1)
 	room := s.account.Room() / 4 / s.program.LaneBytes(shortList) * shortList
 	s.steps, s.workStart = 0, d.work
 	s.tryList(int(max(min(most, int64(s.longestList), room), 1)))

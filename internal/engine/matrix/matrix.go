@@ -12,6 +12,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/mxd"
 	"github.com/coalesce-spn/coalesce/internal/update"
@@ -29,13 +30,15 @@ type set struct {
 	forest     *mdd.Forest
 	space      *mxd.Space
 	psi        []mxd.Relation // by rule; nil before the first Reset
+	firing     []mxd.Relation // by rule, if the net settles: the part of ψ that fires
 	all, image mdd.Node
+	settler    *update.Settler
 }
 
 // NewSet returns a set with a forest of its own.
 func (e *Engine) NewSet() engine.Set {
 	forest := mdd.New(len(e.Start), e.Config)
-	return &set{Engine: e, forest: forest, space: mxd.NewSpace(forest, e.Start.Bounds(), e.Config)}
+	return &set{Engine: e, forest: forest, space: mxd.NewSpace(forest, e.Table.Bounds, e.Config), settler: e.Table.NewSettler()}
 }
 
 func (s *set) Close() {
@@ -56,36 +59,74 @@ func (s *set) Reset(ctx context.Context) error {
 	return nil
 }
 
-// encode builds every ψ. The rules of a transition share its STEP and EDEG.
+// encode builds every ψ. The rules of an event share its STEP, and its EDEG or its rate.
 func (s *set) encode() {
-	system, rules := s.Table.System, s.Table.Rules
-	psi := make([]mxd.Relation, 0, len(rules))
-	for i := range system.Events {
-		e := &system.Events[i]
-		if len(rules) == 0 || rules[0].Transition != e.Transition {
-			continue // it never fires in the steady state
-		}
-		step, degree := s.space.Step(e), s.space.Degree(e)
-		for ; len(rules) > 0 && rules[0].Transition == e.Transition; rules = rules[1:] {
-			fires := func(degree int) bool { return rules[0].FiresAt(system.Transition(e), degree) }
-			psi = append(psi, s.space.Keep(s.space.Psi(step, degree, fires)))
-		}
-		if s.space.Pairs.CollectionDue() {
-			s.space.Pairs.Collect()
-		}
-	}
-	s.psi = psi
-}
-
-func (s *set) Step(ctx context.Context, rules []int32) error {
-	return s.forest.Try(ctx, func() {
-		for _, r := range rules {
-			s.image = s.space.PostImage(s.image, s.psi[r])
-			if s.forest.CollectionDue() {
-				s.forest.Collect(s.image)
+	system, pairs := s.Table.System, s.space.Pairs
+	psi, firing := make([]mxd.Relation, len(s.Table.Rules)), make([]mxd.Relation, len(s.Table.Rules))
+	var step mxd.Relation
+	var function mdd.Node
+	for r, rule := range s.Table.Rules {
+		e := &system.Events[rule.Variant]
+		byServers := event.ByServers(system.Transition(e))
+		if r == 0 || rule.Variant != s.Table.Rules[r-1].Variant {
+			if pairs.CollectionDue() {
+				pairs.Collect()
+			}
+			if step = s.space.Step(e); byServers {
+				function = s.space.Degree(e)
+			} else {
+				function = s.space.Rate(system, e)
 			}
 		}
-	})
+		fires := pairs.Where(function, func(value int64) bool {
+			return byServers && value >= int64(rule.Degree) || !byServers && mxd.Real(value) >= rule.Rate
+		})
+		if psi[r] = s.space.Keep(s.space.Psi(step, fires)); s.Table.Settles() {
+			firing[r] = s.space.Keep(s.space.Restrict(step, nil, fires))
+		}
+	}
+	s.psi, s.firing = psi, firing
+}
+
+func (s *set) Step(ctx context.Context, steps update.Steps) error {
+	if err := s.forest.Try(ctx, func() { s.settler.Take(ctx, s, steps) }); err != nil {
+		s.settler = s.Table.NewSettler() // it was cut off in the middle of a step
+		return err
+	}
+	return context.Cause(ctx)
+}
+
+func (s *set) Run(rules []int32) {
+	for _, r := range rules {
+		s.move(s.space.PostImage(s.image, s.psi[r]))
+	}
+}
+
+func (s *set) move(image mdd.Node) {
+	if s.image = image; s.forest.CollectionDue() {
+		s.forest.Collect(s.image)
+	}
+}
+
+func (s *set) Enables(r int32) bool { return s.space.PostImage(s.image, s.firing[r]) != mdd.Empty }
+
+func (s *set) Fire(r int32) update.Effect {
+	if !s.Enables(r) {
+		return update.Nowhere
+	}
+	s.move(s.space.PostImage(s.image, s.psi[r]))
+	return update.Fired
+}
+
+func (s *set) FireWithin(r int32, cut event.Term) update.Effect {
+	f := s.forest
+	mark := f.Begin()
+	for tokens := cut.Min; tokens <= min(cut.Max, s.Table.Bounds[cut.Level]); tokens++ {
+		f.Push(tokens, mdd.Full)
+	}
+	within := f.Apply(mdd.Intersection, s.image, f.Finish(mark, cut.Level, mdd.Empty))
+	s.move(f.Unite(f.Apply(mdd.Difference, s.image, within), s.space.PostImage(within, s.psi[r])))
+	return update.Fired
 }
 
 func (s *set) Markings(most int) [][]int32 {

@@ -3,11 +3,21 @@ package trajectory
 // The kernel for intervals. While a rule fires in all of the markings within them
 // or in none, both ends move as one marking would.
 
+import (
+	"github.com/coalesce-spn/coalesce/internal/event"
+	"github.com/coalesce-spn/coalesce/internal/update"
+)
+
 // Ends is one word of the least marking and of the greatest.
 type Ends struct{ Least, Most uint64 }
 
 // Interval bounds the tokens at one level.
 type Interval struct{ Least, Most int32 }
+
+// Spends reports whether a term refuses all that it leaves of the interval by a firing.
+func (x Interval) Spends(t event.Term) bool {
+	return min(x.Most, t.Max)+t.Delta < t.Min || max(x.Least, t.Min)+t.Delta > t.Max
+}
 
 // PackIntervals packs intervals, given by level.
 func (p *Program) PackIntervals(intervals []Interval) []Ends {
@@ -68,4 +78,40 @@ func (p *Program) RunIntervals(ends []Ends, rules []int32) int {
 		}
 	}
 	return len(rules)
+}
+
+// fails tells whether some or all of the markings within intervals fail a rule. Of a
+// guarded one it reads only the first word.
+func (p *Program) fails(ends []Ends, r int32) (some, all bool) {
+	var someFail, allFail uint64
+	for t := &p.terms[r]; ; t = &p.terms[t.next] {
+		x := ends[t.word]
+		someFail, allFail = someFail|t.tooFew(x.Least)|t.tooMany(x.Most), allFail|t.tooFew(x.Most)|t.tooMany(x.Least)
+		if t.next <= last {
+			return someFail != 0, allFail != 0
+		}
+	}
+}
+
+// MayFire reports false only if a rule fires nowhere within the intervals.
+func (p *Program) MayFire(ends []Ends, r int32) bool {
+	_, all := p.fails(ends, r)
+	return !all
+}
+
+// FireSurely applies a rule, unless it is guarded or in doubt.
+func (p *Program) FireSurely(ends []Ends, r int32) (effect update.Effect, sure bool) {
+	if some, all := p.fails(ends, r); all || some || p.terms[r].next == guarded {
+		return update.Nowhere, all
+	}
+	for t := &p.terms[r]; ; t = &p.terms[t.next] {
+		x := &ends[t.word]
+		if x.Least, x.Most = x.Least+t.delta, x.Most+t.delta; t.next == last {
+			break
+		}
+	}
+	if p.MayFire(ends, r) {
+		return update.Fired, true
+	}
+	return update.Spent, true
 }

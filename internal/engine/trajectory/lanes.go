@@ -1,17 +1,21 @@
 package trajectory
 
 // Invariant: lanes 0 to count-1 hold the trajectories. The lanes after them, up to
-// a whole vector, hold valid markings that nobody reads.
+// a whole vector, hold markings that nobody reads.
 
 import (
+	"context"
 	"math/bits"
 	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/update"
 )
 
 // Lanes steps a list of markings, and drops those that meet. It belongs to one
 // goroutine, and allocates only to grow.
 type Lanes struct {
 	program *Program
+	settler *update.Settler
 	columns []uint64
 	stride  int
 	count   int
@@ -28,7 +32,7 @@ const chunkLanes = 512
 
 // NewLanes returns an empty list.
 func NewLanes(program *Program) *Lanes {
-	return &Lanes{program: program, single: make([]uint64, program.words)}
+	return &Lanes{program: program, settler: program.table.NewSettler(), single: make([]uint64, program.words)}
 }
 
 func wholeVectors(lanes int) int { return (lanes + vectorLanes - 1) / vectorLanes * vectorLanes }
@@ -70,8 +74,24 @@ func (l *Lanes) Work() int64 { return l.work }
 // leastMergeSteps is about what a merge costs, in steps.
 func (l *Lanes) leastMergeSteps() int { return 32 + 8*l.program.words }
 
-// Run applies rules to every marking.
-func (l *Lanes) Run(rules []int32) {
+// Take takes steps with every marking. It fails only if the context ends.
+func (l *Lanes) Take(ctx context.Context, steps update.Steps) error {
+	if !l.settler.Take(ctx, (*target)(l), steps) {
+		return context.Cause(ctx)
+	}
+	if l.unmerged += len(steps.Rules); l.count > 1 && l.unmerged >= l.mergeEvery {
+		// Merge often while that thins the list out, and seldom when it does not.
+		before := l.count
+		if l.merge(); 4*l.count < 3*before {
+			l.mergeEvery = max(l.mergeEvery/2, l.leastMergeSteps())
+		} else {
+			l.mergeEvery = min(2*l.mergeEvery, 16*l.leastMergeSteps())
+		}
+	}
+	return nil
+}
+
+func (l *Lanes) run(rules []int32) {
 	if l.count == 1 {
 		l.program.Run(l.single, rules)
 		return
@@ -81,15 +101,6 @@ func (l *Lanes) Run(rules []int32) {
 		l.program.runColumns(l.columns[from:], l.stride, min(chunkLanes, lanes-from), rules)
 	}
 	l.work += int64(len(rules) * (1 + lanes/LanesPerStep()))
-	if l.unmerged += len(rules); l.unmerged >= l.mergeEvery {
-		// Merge often while that thins the list out, and seldom when it does not.
-		before := l.count
-		if l.merge(); 4*l.count < 3*before {
-			l.mergeEvery = max(l.mergeEvery/2, l.leastMergeSteps())
-		} else {
-			l.mergeEvery = min(2*l.mergeEvery, 16*l.leastMergeSteps())
-		}
-	}
 }
 
 // merge drops the trajectories that equal an earlier one.

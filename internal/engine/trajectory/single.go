@@ -32,19 +32,27 @@ func (p *Program) Run(marking []uint64, rules []int32) {
 
 // stepGuarded applies a rule with a guard to a marking whose words lie stride apart.
 func (p *Program) stepGuarded(rule *update.Rule, marking []uint64, stride int) {
+	if p.enablesGuarded(rule, marking, stride) {
+		p.addTerms(rule, marking, stride)
+	}
+}
+
+func (p *Program) enablesGuarded(rule *update.Rule, marking []uint64, stride int) bool {
 	state := rule.Guard.Start
 	for _, t := range rule.Terms {
 		f := p.fields[t.Level]
 		tokens := f.Of(marking[int(f.Word)*stride])
 		if !t.Admits(tokens) {
-			return
+			return false
 		}
 		state = rule.Guard.Next(state, t.Level, tokens)
 	}
-	if state == update.Holds {
-		for _, t := range rule.Terms {
-			f := p.fields[t.Level]
-			marking[int(f.Word)*stride] += uint64(t.Delta) << f.Shift
-		}
+	return state == update.Holds
+}
+
+func (p *Program) addTerms(rule *update.Rule, marking []uint64, stride int) {
+	for _, t := range rule.Terms {
+		f := p.fields[t.Level]
+		marking[int(f.Word)*stride] += uint64(t.Delta) << f.Shift
 	}
 }

@@ -19,7 +19,7 @@ func forRandomNets(t *testing.T, test func(p *Program, markings [][]int32, rando
 		if testnet.Must(t, err); a.Recurrent == nil {
 			continue
 		}
-		table, err := update.New(t.Context(), a.System, a.Recurrent, mdd.Config{})
+		table, err := update.New(t.Context(), a, mdd.Config{})
 		testnet.Must(t, err)
 		f := mdd.New(len(a.Recurrent), mdd.Config{})
 		var markings [][]int32
@@ -47,7 +47,7 @@ func TestLanesEqualPlainMarkings(t *testing.T) {
 		lanes.Load(len(markings), p.Columns(markings))
 		for round := range 8 {
 			rules := randomRules(p, random, 1<<round)
-			lanes.Run(rules)
+			testnet.Must(t, lanes.Take(t.Context(), update.Steps{Rules: rules}))
 			for _, m := range markings {
 				for _, r := range rules {
 					if rule := &p.table.Rules[r]; rule.Fires(m) {

@@ -1,0 +1,47 @@
+package envelope
+
+// An envelope as the target of settling.
+
+import (
+	"context"
+
+	"github.com/coalesce-spn/coalesce/internal/event"
+	"github.com/coalesce-spn/coalesce/internal/update"
+)
+
+// mostDoubts ends a settling that the intervals cannot see the end of: they do not know
+// that a rule is spent unless one place shows it.
+const mostDoubts = 200
+
+// Take takes steps. If it reports false, the envelope has lost track, and gone back to
+// the start.
+func (e *Envelope) Take(ctx context.Context, steps update.Steps) bool {
+	if e.settler.Take(ctx, (*target)(e), steps) {
+		return true
+	}
+	e.Reset()
+	return false
+}
+
+type target Envelope
+
+func (t *target) Run(rules []int32) { (*Envelope)(t).Run(rules) }
+
+func (t *target) Enables(r int32) bool { return t.program.MayFire(t.ends, r) }
+
+func (t *target) Fire(r int32) update.Effect {
+	if int(r) < t.table.Timed {
+		t.doubtsAtStep = t.doubts
+	} else if t.doubts > t.doubtsAtStep+mostDoubts {
+		return update.Halted
+	}
+	if effect, sure := t.program.FireSurely(t.ends, r); sure {
+		return effect
+	}
+	return (*Envelope)(t).step(&t.table.Rules[r])
+}
+
+func (t *target) FireWithin(r int32, cut event.Term) update.Effect {
+	t.doubtsAtStep = t.doubts
+	return (*Envelope)(t).step(t.table.Rules[r].Within(cut, &t.room))
+}
