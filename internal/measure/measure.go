@@ -1,0 +1,91 @@
+// Package measure says what is asked of a steady state. Every method answers with the
+// same means, whether it solves for them or averages over a run.
+package measure
+
+import (
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// Request is what to measure.
+type Request struct {
+	Net *petri.Net // with its Measures
+
+	// Distributions lists sums of places whose law is wanted.
+	Distributions [][]int
+}
+
+// Means holds averages over time, and so over tangible markings.
+type Means struct {
+	Tokens []float64 // by place
+
+	// Inflow is, by place, the tokens that arrive in unit time. A firing counts with its
+	// net gain there, if that is positive.
+	Inflow []float64
+
+	// Throughput is, by transition, the firings in unit time.
+	Throughput []float64
+
+	// Utilisation is, by transition, the mean of Busy. It is 0 for an immediate one.
+	Utilisation []float64
+
+	Measures []float64 // as in the net
+
+	// Distributions has, as in the request, the probability of each count of tokens from
+	// 0 on. Those that it lacks at the end are 0 or, in an open net, negligible.
+	Distributions [][]float64
+}
+
+// NewMeans returns zeros, and empty distributions.
+func (r *Request) NewMeans() *Means {
+	places, transitions := len(r.Net.Places), len(r.Net.Transitions)
+	return &Means{
+		Tokens: make([]float64, places), Inflow: make([]float64, places),
+		Throughput: make([]float64, transitions), Utilisation: make([]float64, transitions),
+		Measures: make([]float64, len(r.Net.Measures)), Distributions: make([][]float64, len(r.Distributions)),
+	}
+}
+
+// AddMass adds to the probability of a count in one of the distributions.
+func (m *Means) AddMass(distribution, count int, mass float64) {
+	d := &m.Distributions[distribution]
+	if count >= len(*d) {
+		*d = append(*d, make([]float64, count+1-len(*d))...)
+	}
+	(*d)[count] += mass
+}
+
+// AddArcInflows adds the inflow that follows from the throughputs of the transitions
+// with no assignment. That of the others depends on the marking.
+func (m *Means) AddArcInflows(net *petri.Net) {
+	for i := range net.Transitions {
+		t := &net.Transitions[i]
+		if len(t.Assignments) > 0 {
+			continue
+		}
+		for _, out := range t.Outputs {
+			gain := out.Weight
+			if j := slices.IndexFunc(t.Inputs, func(in petri.Arc) bool { return in.Place == out.Place }); j >= 0 {
+				gain -= t.Inputs[j].Weight
+			}
+			m.Inflow[out.Place] += float64(max(gain, 0)) * m.Throughput[i]
+		}
+	}
+}
+
+// Busy returns the share of a timed transition's servers that are at work at an enabling
+// degree, which is 0 wherever its rate is. Infinitely many count as one.
+func Busy(t *petri.Transition, degree int) float64 {
+	if t.Servers <= 1 || t.Servers == petri.Infinite || t.RateByDegree != nil {
+		return float64(min(degree, 1))
+	}
+	return float64(min(degree, t.Servers)) / float64(t.Servers)
+}
+
+// Undefined reports a measure that has no finite value in a marking of the steady state.
+type Undefined struct{ Measure string }
+
+func (e *Undefined) Error() string {
+	return "the measure \"" + e.Measure + "\" has no finite value in a marking that occurs; guard a division or a logarithm with if(condition, value, 0)"
+}
