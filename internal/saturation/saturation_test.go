@@ -2,6 +2,8 @@ package saturation
 
 import (
 	"errors"
+	"fmt"
+	"math/big"
 	"math/rand/v2"
 	"slices"
 	"strings"
@@ -292,4 +294,64 @@ func (x *explorer) breadthFirst() mdd.Node {
 		}
 	}
 	return reached
+}
+
+func TestImmediateTransitionsAndGrowth(t *testing.T) {
+	for model, want := range map[string]Status{
+		"place A, B\ntransition t: 0 -> A rate 1\ntransition u: A -> B immediate":                                            Unbounded,
+		"place A, B\ntransition t: 0 -> A rate 1\ntransition u: 50 A -> 0 immediate":                                         Ergodic,
+		"place A, B\ntransition t: 0 -> A rate 1\ntransition u: 0 -> 0 immediate when A + B > 70 reset A":                    Ergodic,
+		"place A, B\ntransition t: 0 -> A rate 1 when A + B < 90\ntransition u: A -> 0 rate 1":                               Ergodic,
+		"place A, B\ntransition t: 0 -> A rate max(0, 90 - A)\ntransition u: A -> 0 rate 1":                                  Ergodic,
+		"place A\ntransition u: 0 -> A immediate":                                                                            Timeless,
+		"place A = 1, B, C\ntransition u: A -> B + C immediate\ntransition v: B -> A immediate":                              Timeless,
+		"place A = 1, B, C\ntransition u: A -> A + C immediate\ntransition v: A -> B immediate\ntransition w: B -> A rate 1": Unbounded,
+	} {
+		net := testnet.Parse(t, model)
+		a, err := analyse(t, net, Options{})
+		if testnet.Must(t, err); a.Status != want {
+			t.Errorf("%q is %s, want %s", model, a.Status, want)
+		} else if want == Unbounded {
+			expectPump(t, net, a)
+		}
+	}
+}
+
+func TestAFormulaWithNoValidValueIsNamedWithItsMarking(t *testing.T) {
+	for clause, want := range map[string]string{
+		"A -> B rate 1 / B":             `no finite value where "B" = 0`,
+		"A -> B rate 1.5 - B":           `negative rate -0.5 where "B" = 2`,
+		"A -> B immediate weight B - 1": `negative weight -1 where "B" = 0`,
+		"A -> B rate 1 when 1 / B > 0":  `no finite value where "B" = 0`,
+		"(A / 2) A -> (A / 2) B rate 1": `no whole number of tokens`,
+	} {
+		_, err := analyse(t, testnet.Parse(t, "place A = 3, B\ntransition back: B -> A rate 1\ntransition t: "+clause), Options{})
+		if !errors.As(err, new(*FormulaError)) || !strings.Contains(err.Error(), want) {
+			t.Errorf("%q: got %v, want %q", clause, err, want)
+		}
+	}
+}
+
+func TestAGuardOverManyPlacesStaysSymbolic(t *testing.T) {
+	const n, most = 70, 12
+	net, busy := &petri.Net{}, make([]*petri.Formula, n)
+	for i := range n {
+		net.Places, busy[i] = append(net.Places, petri.Place{Name: fmt.Sprint("Idle", i), Tokens: 1}, petri.Place{Name: fmt.Sprint("Busy", i)}), petri.TokensOf(2*i+1)
+	}
+	room := petri.Less.Of(petri.Add.Of(busy...), petri.NumberOf(most))
+	for i := range n {
+		net.Transitions = append(net.Transitions,
+			petri.Transition{Name: fmt.Sprint("start", i), Inputs: testnet.Arcs(2 * i), Outputs: testnet.Arcs(2*i + 1), Rate: 1, Guard: room},
+			petri.Transition{Name: fmt.Sprint("stop", i), Inputs: testnet.Arcs(2*i + 1), Outputs: testnet.Arcs(2 * i), Rate: 1},
+		)
+	}
+	a, err := analyse(t, net, Options{})
+	testnet.Must(t, err)
+	want := new(big.Int)
+	for k := range int64(most + 1) {
+		want.Add(want, new(big.Int).Binomial(n, k))
+	}
+	if a.Status != Ergodic || a.States.Cmp(want) != 0 {
+		t.Errorf("%s with %v markings, want %v", a.Status, a.States, want)
+	}
 }
