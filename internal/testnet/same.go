@@ -34,7 +34,7 @@ func CompareChains(got, want *petri.Net) error {
 	got, want = withRates(got), withRates(want)
 	c := &Chain{index: map[string]int{}}
 	c.number(want.InitialMarking())
-	for m := 0; m < min(len(c.Markings), compared); m++ {
+	for m := 0; m < len(c.Markings) && m < compared; m++ {
 		marking := c.Markings[m]
 		fireable := Fireable(want, marking)
 		if other := Fireable(got, marking); !slices.Equal(other, fireable) {
