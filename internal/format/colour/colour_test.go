@@ -39,6 +39,8 @@ func TestTerms(t *testing.T) {
 		"1'b 1'c":                 must(Difference(1, All(ring), Times(1, 2, a), true)),
 		"6'b,1 6'b,2 6'c,1 6'c,2": must(Tuple(1, Times(1, 2, Span(ring, 1, 2)), Times(1, 3, All(digit)))),
 		"2'a":                     must(Sum(1, When(And(), Times(1, 2, a)), When(Or(), c))),
+		"5'":                      must(Cardinality(1, must(Sum(1, All(ring), a, a)), nil)),
+		"3'":                      must(Cardinality(1, must(Sum(1, All(ring), a, a)), a)),
 		"1'b":                     Filter(nil, odd, All(ring)),
 	} {
 		var items []string

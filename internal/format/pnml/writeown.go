@@ -46,7 +46,7 @@ func nameData(name, folded string) (data []string) {
 func (w *writer) netData() []string {
 	data := nameData(w.net.Name, "")
 	for _, m := range w.net.Measures {
-		if text, err := printFormula(m.Formula, w.quotedID); err == nil {
+		if text := w.print(m.Formula); readable(text) {
 			data = append(data, element("measure", text, "name", spell(m.Name)))
 		} else {
 			w.notices = append(w.notices, "the measure "+source.Quote(m.Name)+" is left out, since its formula is too large to be read back")
@@ -55,13 +55,14 @@ func (w *writer) netData() []string {
 	return data
 }
 
-func (w *writer) quotedID(place int) string { return `"` + w.placeIDs[place] + `"` }
+func (w *writer) print(f *petri.Formula) string {
+	return formula.Print(f, func(place int) string { return `"` + w.placeIDs[place] + `"` })
+}
 
-// printFormula fails if the text would exceed the parser's limits.
-func printFormula(f *petri.Formula, place func(int) string) (string, error) {
-	text := formula.Print(f, place)
+// readable reports whether a formula is within the parser's limits.
+func readable(text string) bool {
 	_, err := formula.Parse(text, 0, formula.SPN)
-	return text, err
+	return err == nil
 }
 
 // transitionWriter collects a transition's elements, and the first refusal.
@@ -83,10 +84,10 @@ func (w *writer) transitionData(t *petri.Transition) ([]string, error) {
 		tw.add("disabled", "")
 	}
 	if t.Guard != nil {
-		tw.formula("guard", t.Guard, w.quotedID)
+		tw.addFormula("guard", w.print(t.Guard))
 	}
 	for _, a := range t.Assignments {
-		tw.formula("assign", a.Tokens, w.quotedID, "place", w.placeIDs[a.Place])
+		tw.addFormula("assign", w.print(a.Tokens), "place", w.placeIDs[a.Place])
 	}
 	return tw.data, tw.err
 }
@@ -101,9 +102,8 @@ func (w *transitionWriter) refuse(cause, remedy string) {
 	}
 }
 
-func (w *transitionWriter) formula(name string, f *petri.Formula, place func(int) string, attributes ...string) {
-	text, err := printFormula(f, place)
-	if err != nil {
+func (w *transitionWriter) addFormula(name, text string, attributes ...string) {
+	if !readable(text) {
 		w.refuse(fmt.Sprintf("has a formula beyond the limit of %d operands or %d levels", formula.MaxOperands, formula.MaxDepth), "simplify it")
 	}
 	w.add(name, text, attributes...)
@@ -117,7 +117,7 @@ func (w *transitionWriter) timing() {
 		w.rateByDegree()
 		return
 	case t.Immediate:
-		w.formula("weight", rate, w.quotedID)
+		w.addFormula("weight", w.print(rate))
 		w.add("priority", strconv.Itoa(t.Priority))
 	case t.Delay != nil:
 		parameters := make([]string, len(t.Delay.Parameters))
@@ -126,7 +126,7 @@ func (w *transitionWriter) timing() {
 		}
 		w.add("delay", strings.Join(parameters, ";"), "law", string(t.Delay.Law))
 	default:
-		w.formula("rate", rate, w.quotedID)
+		w.addFormula("rate", w.print(rate))
 	}
 	if t.MassAction {
 		w.add("massAction", "")
@@ -139,15 +139,9 @@ func (w *transitionWriter) timing() {
 }
 
 func (w *transitionWriter) rateByDegree() {
-	rate, ok := w.t.RateByDegree.(*formula.DegreeRate)
+	text, ok := formula.PrintDegreeRate(w.t.RateByDegree)
 	if !ok {
 		w.refuse("takes its rate from a Go function", "give the rate as a formula")
-		return
 	}
-	f, err := rate.Formula.Compile(func(*formula.Expr) (*petri.Formula, error) { return petri.TokensOf(0), nil })
-	if err != nil {
-		w.refuse("has a rate with an undefined part", "correct its formula")
-		return
-	}
-	w.formula("rateByDegree", f, func(int) string { return degree })
+	w.addFormula("rateByDegree", text)
 }
