@@ -19,10 +19,14 @@ func (p *Parser) greatSPNOperand() *Expr {
 		return node(petri.Floor, token, node(petri.Add, token, p.bracketed(p.Formula), half))
 	case token.Text == "Log" && p.Token.Is("["):
 		return node(petri.Log, token, p.bracketed(p.Formula))
-	case p.Token.Is("["):
+	case token.Text == Ordinal && p.Token.Is("["):
+		return node(Name, token, p.bracketed(func() *Expr { return p.colour(p.word()) }))
+	case token.Text == Cardinality && p.Token.Is("["):
+		return node(Name, token, p.bracketed(p.multiset))
+	case p.Token.Is("[") && token.Text != this:
 		return p.call(token)
 	}
-	return node(Name, token)
+	return p.membership(p.colour(token))
 }
 
 // cases reads any number of "when condition: value;" and then "ever value;". The

@@ -1,8 +1,10 @@
 package gspn
 
 import (
+	"cmp"
 	"fmt"
 
+	"github.com/coalesce-spn/coalesce/internal/format/colour"
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -20,27 +22,40 @@ func checkParallel(arcs []Arc) error {
 	return nil
 }
 
-func (b *builder) arc(t *draft.Transition, a Arc, in *scope) error {
-	x, err := b.prepare(a.Weight, a.Line, whole)
-	if err != nil {
-		return err
+// arc returns the step that adds an arc to each binding of its transition.
+func (b *builder) arc(a Arc, at site) (step, error) {
+	place := b.coloured.Places[a.Place]
+	if place.Sort == colour.Dot {
+		x, err := b.prepare(a.Weight, a.Line, whole, at)
+		return func(t *draft.Transition, in scope) error {
+			weight, _, err := b.compile(x, "", in)
+			if err != nil || !in.Spend(stepsPerShare) {
+				return err
+			}
+			if a.Kind == Inhibitor && weight.Op != petri.Number {
+				// At weight 0 it blocks in DSPN-Tool and not in the editor. A negative
+				// weight has no value, so the analysis refuses the net if that occurs.
+				weight = petri.If.Of(weight, weight, petri.NumberOf(-1))
+				b.inhibited.add(cmp.Or(t.Folded, t.Name))
+			}
+			return connect(t, a, place.Unfolded(0), weight)
+		}, err
 	}
-	weight, _, err := b.compile(x, "", in)
-	if err != nil {
+	m, err := b.parseMultiset(a.Weight, a.Line, place.Sort, at)
+	return func(t *draft.Transition, in scope) error {
+		shares, err := m.shares(in)
+		in.Spend(stepsPerShare * len(shares))
+		for i := 0; err == nil && in.Err() == nil && i < len(shares); i++ {
+			err = connect(t, a, place.Unfolded(shares[i].colour), shares[i].count)
+		}
 		return err
-	}
-	return b.connect(t, a, a.Place, weight)
+	}, err
 }
 
 // connect adds an arc to a place of the unfolded net. A formula that comes to 0 moves
-// nothing. A plain 0 is an error to the solvers; an inhibitor arc of weight 0 blocks
-// in DSPN-Tool and does not in the editor.
-func (b *builder) connect(t *draft.Transition, a Arc, place int, weight *petri.Formula) error {
+// nothing, but a plain 0 is an error to the solvers.
+func connect(t *draft.Transition, a Arc, place int, weight *petri.Formula) error {
 	if weight.Op != petri.Number {
-		if a.Kind == Inhibitor {
-			b.inhibited.add(t.Name)
-			weight = petri.If.Of(weight, weight, petri.NumberOf(-1)) // a negative weight has no value
-		}
 		list := [...]*[]draft.VariableArc{Input: &t.VariableInputs, Output: &t.VariableOutputs, Inhibitor: &t.VariableInhibitors}[a.Kind]
 		*list = append(*list, draft.VariableArc{Place: place, Weight: weight})
 		return nil

@@ -1,15 +1,23 @@
 package gspn
 
 import (
+	"cmp"
+
+	"github.com/coalesce-spn/coalesce/internal/format/colour"
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
+	"github.com/coalesce-spn/coalesce/internal/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
 type builder struct {
 	model  *Model
 	net    *draft.Net
-	places map[string]int
+	places map[string]*colour.Place
+
+	palette
+	coloured colour.Net // a plain net is one whose places all have the sort Dot
+	unbound  scope      // for what is constant
 
 	parameters map[string]*parameter
 	numbers    []string // the parameters that are no multisets
@@ -20,6 +28,7 @@ type builder struct {
 	wholeRate roll // transitions whose formula cancels their servers
 	divided   roll // owners of real formulas that depend on how integers divide
 	inhibited roll // transitions with a marking-dependent inhibitor arc
+	swappable roll // transitions with an Erlang density that makes sense in either order
 	doubted   roll // templates with a stand-in
 }
 
@@ -43,15 +52,13 @@ func (r *roll) add(name string) bool {
 // Build returns the model's net. The values in set bind templates and replace the
 // values of constants.
 func (m *Model) Build(set map[string]float64) (*draft.Net, error) {
-	b := &builder{model: m, net: &draft.Net{Name: m.Name}, places: make(map[string]int, len(m.Places))}
-	for i, p := range m.Places {
-		b.places[p.Name] = i
-	}
+	b := &builder{model: m, net: &draft.Net{Name: m.Name}, places: make(map[string]*colour.Place, len(m.Places))}
+	b.unbound = scope{Binding: b.coloured.Unbound()}
 	if err := b.declareParameters(set); err != nil {
 		return nil, err
 	}
-	if len(m.Classes) > 0 {
-		return nil, source.Fail(m.Classes[0].Line, "coloured nets are not supported yet", "unfold the net in GreatSPN")
+	if err := b.declareColours(); err != nil {
+		return nil, err
 	}
 	for _, p := range m.Places {
 		if err := b.place(p); err != nil {
@@ -63,9 +70,18 @@ func (m *Model) Build(set map[string]float64) (*draft.Net, error) {
 			return nil, err
 		}
 	}
+	if err := b.coloured.Unfold(b.net); err != nil {
+		return nil, err
+	}
+	for i, p := range m.Places {
+		if err := b.mark(b.coloured.Places[i], p.Marking); err != nil {
+			return nil, p.within("marking", p.Line, err)
+		}
+	}
 	b.note(b.wholeRate, "as in GreatSPN's solvers, a formula in delay is the whole rate and nservers does not apply, for %s")
 	b.note(b.divided, "integers are divided as real numbers, though GreatSPN's editor would truncate, for %s")
 	b.note(b.inhibited, "GreatSPN's tools disagree on an inhibitor arc of weight 0, so the guard has no value wherever that occurs, for %s")
+	b.note(b.swappable, "as in GreatSPN's editor and DSPN-Tool, Erlang has its rate first and its phases second, for %s")
 	b.note(b.doubted, "templates without a value are taken to be positive: %s")
 	b.net.Parameters = b.values()
 	return b.net, nil
@@ -77,46 +93,116 @@ func (b *builder) note(r roll, format string) {
 	}
 }
 
-func (b *builder) place(p Place) error {
-	tokens := 0
-	if p.Marking != "" {
-		var err error
-		if tokens, err = b.count(p.Marking, 0, p.Line, "the count of tokens"); err != nil {
-			return p.within("marking", p.Line, err)
-		}
-	}
-	b.net.Places = append(b.net.Places, petri.Place{Name: p.Name, Tokens: tokens})
-	return nil
+func (b *builder) place(declared Place) error {
+	sort, err := b.domain(declared.Domain, declared.Line)
+	p := &colour.Place{Name: declared.Name, Line: declared.Line, Sort: sort}
+	b.places[p.Name], b.coloured.Places = p, append(b.coloured.Places, p)
+	return err
 }
 
+// mark gives an unfolded place its tokens.
+func (b *builder) mark(p *colour.Place, marking string) (err error) {
+	const what = "the count of tokens"
+	if marking == "" || marking == "0" {
+		return nil
+	}
+	if p.Sort == colour.Dot {
+		b.net.Places[p.Unfolded(0)].Tokens, err = b.count(marking, 0, p.Line, what)
+		return err
+	}
+	shares, err := b.constantShares(marking, p.Line, p.Sort)
+	for i := 0; err == nil && i < len(shares); i++ {
+		b.net.Places[p.Unfolded(shares[i].colour)].Tokens, err = draft.Count(shares[i].count.Value, 0, p.Line, what)
+	}
+	return err
+}
+
+// step gives one binding of a transition its timing, an arc, or a part of its guard.
+type step func(t *draft.Transition, in scope) error
+
+// transition leaves servers and weights to each binding, as GreatSPN does.
 func (b *builder) transition(declared *Transition) error {
-	in := &scope{marking: true}
-	t := draft.Transition{Line: declared.Line}
-	t.Name = declared.Name
-	time, err := b.timing(declared)
-	if err != nil {
+	if b.model.Undeclared {
+		b.deduce(declared)
+	}
+	at := site{needs: &needs{}}
+	time, err := b.timing(declared, at)
+	if err = cmp.Or(err, checkParallel(declared.Arcs)); err != nil {
 		return err
 	}
-	if err := time(&t, in); err != nil {
-		return err
-	}
-	if declared.Guard != "" {
-		guard, err := b.prepare(declared.Guard, t.Line, whole)
-		if err == nil {
-			t.Guard, _, err = b.compile(guard, "", in)
+	steps := []step{time}
+	for _, a := range declared.Arcs {
+		join, err := b.arc(a, at)
+		if err != nil {
+			return declared.within("arc", a.Line, err)
 		}
+		steps = append(steps, join)
+	}
+	t := &colour.Transition{Name: declared.Name, Line: declared.Line, Uses: at.variables}
+	if declared.Guard != "" {
+		require, err := b.guard(t, declared.Guard)
 		if err != nil {
 			return declared.within("guard", t.Line, err)
 		}
+		steps = append(steps, require...)
 	}
-	if err := checkParallel(declared.Arcs); err != nil {
+	t.Complete = func(binding *colour.Binding, t *draft.Transition) (err error) {
+		for i := 0; err == nil && i < len(steps); i++ {
+			err = steps[i](t, scope{Binding: binding})
+		}
 		return err
 	}
-	for _, a := range declared.Arcs {
-		if err := b.arc(&t, a, in); err != nil {
-			return declared.within("arc", a.Line, err)
+	b.coloured.Transitions = append(b.coloured.Transitions, t)
+	return nil
+}
+
+// guard sets the conditions on colours alone apart, so that they prune the bindings.
+// It returns steps for the others.
+func (b *builder) guard(t *colour.Transition, text string) (steps []step, err error) {
+	e, err := b.parse(text, t.Line)
+	if err != nil {
+		return nil, err
+	}
+	var tests []*colour.Condition
+	for _, conjunct := range conjuncts(e, nil) {
+		at := site{needs: &needs{}}
+		x, err := b.expression(conjunct, whole, at)
+		switch t.Uses = append(t.Uses, at.variables...); {
+		case err != nil:
+			return nil, err
+		case !at.marking && len(at.variables) > 0:
+			tests = append(tests, colour.Test(at.variables, func(binding *colour.Binding) (bool, error) {
+				f, _, err := b.compile(x, "", scope{Binding: binding})
+				return err == nil && !isZero(f), err
+			}))
+		default:
+			steps = append(steps, func(t *draft.Transition, in scope) error { return b.require(t, x, in) })
 		}
 	}
-	b.net.Transitions = append(b.net.Transitions, t)
+	if len(tests) > 0 {
+		t.Guard = colour.And(tests...)
+	}
+	return steps, nil
+}
+
+func conjuncts(e *formula.Expr, found []*formula.Expr) []*formula.Expr {
+	if e.Op != petri.And {
+		return append(found, e)
+	}
+	return conjuncts(e.Args[1], conjuncts(e.Args[0], found))
+}
+
+func (b *builder) require(t *draft.Transition, x *expression, in scope) error {
+	if t.Disabled {
+		return nil
+	}
+	switch f, _, err := b.compile(x, "", in); {
+	case err != nil:
+		return err
+	case f.Op != petri.Number:
+		t.Require(f)
+	case f.Value == 0:
+		t.Disabled = true
+	}
 	return nil
 }

@@ -14,6 +14,9 @@ import (
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
+// stepsPerPart is what it costs to compile one part of a formula.
+const stepsPerPart = 8
+
 // use says what a formula is for.
 type use uint8
 
@@ -23,10 +26,12 @@ const (
 	fixed            // a count that the solvers are not given as a formula
 )
 
-// expression is a formula, ready to be compiled.
+// expression is a formula, ready to be compiled for each binding.
 type expression struct {
 	use             use
-	solvers, editor *formula.Expr          // editor is nil unless integers are divided
+	size            int
+	solvers, editor *formula.Expr // editor is nil unless integers are divided
+	leaves          map[*formula.Expr]leaf
 	scaling         map[*formula.Expr]bool // the names that may be unbound templates
 }
 
@@ -37,16 +42,20 @@ func (b *builder) parse(text string, line int) (*formula.Expr, error) {
 	return formula.Parse(text, line, formula.GreatSPN)
 }
 
-func (b *builder) prepare(text string, line int, use use) (*expression, error) {
+func (b *builder) prepare(text string, line int, use use, at site) (*expression, error) {
 	e, err := b.parse(text, line)
 	if err != nil {
 		return nil, err
 	}
-	return b.expression(e, use), nil
+	return b.expression(e, use, at)
 }
 
-func (b *builder) expression(e *formula.Expr, use use) *expression {
+// expression takes over e.
+func (b *builder) expression(e *formula.Expr, use use, at site) (*expression, error) {
 	x := &expression{use: use, solvers: e}
+	if err := b.cutLeaves(x, e, at); err != nil {
+		return nil, err
+	}
 	if e.Find(petri.Div) != nil || e.Find(petri.Pow) != nil {
 		x.solvers, _ = b.truncating(e, use == whole, false)
 		x.editor, _ = b.truncating(e, true, true)
@@ -55,7 +64,29 @@ func (b *builder) expression(e *formula.Expr, use use) *expression {
 		x.scaling = map[*formula.Expr]bool{}
 		b.markScaling(e, false, x.scaling)
 	}
-	return x
+	return x, nil
+}
+
+// cutLeaves turns each part that is about colours or the marking into a nameless Name.
+// The tokens of a coloured place are counted over all its colours.
+func (b *builder) cutLeaves(x *expression, e *formula.Expr, at site) error {
+	x.size++
+	value, err := b.colourLeaf(e, at)
+	if e.Op == petri.Tokens {
+		var m multiset
+		m, err = b.contents(e, at)
+		value = func(in scope) (*petri.Formula, error) { return b.cardinality(m, in) }
+	}
+	if value != nil {
+		if x.leaves == nil {
+			x.leaves = map[*formula.Expr]leaf{}
+		}
+		*e, x.leaves[e] = formula.Expr{Op: formula.Name, Line: e.Line}, value
+	}
+	for i := 0; err == nil && i < len(e.Args); i++ {
+		err = b.cutLeaves(x, e.Args[i], at)
+	}
+	return err
 }
 
 // truncating returns a formula that truncates quotients of integers, and whether its
@@ -65,8 +96,8 @@ func (b *builder) truncating(e *formula.Expr, here, always bool) (*formula.Expr,
 	switch e.Op {
 	case petri.Number:
 		return e, isDigits(e.Text)
-	case formula.Name, petri.Tokens:
-		return e, e.Op == petri.Tokens || !b.isReal(e.Text)
+	case formula.Name:
+		return e, !b.isReal(e.Text)
 	}
 	copied := *e
 	copied.Args = slices.Clone(e.Args)
@@ -88,10 +119,13 @@ func (b *builder) truncating(e *formula.Expr, here, always bool) (*formula.Expr,
 
 // compile returns the formula, and a template that it uses without a value. The
 // owner is named in the notice about division.
-func (b *builder) compile(x *expression, owner string, in *scope) (f *petri.Formula, unbound *parameter, err error) {
+func (b *builder) compile(x *expression, owner string, in scope) (f *petri.Formula, unbound *parameter, err error) {
+	if !in.Spend(stepsPerPart * x.size) {
+		return nil, nil, in.Err()
+	}
 	resolve := func(e *formula.Expr) (*petri.Formula, error) {
-		if e.Op == petri.Tokens {
-			return b.tokens(e, in)
+		if value := x.leaves[e]; value != nil {
+			return value(in)
 		}
 		p, err := b.lookup(e)
 		switch {
@@ -121,71 +155,11 @@ func (b *builder) compile(x *expression, owner string, in *scope) (f *petri.Form
 
 // number evaluates a formula that must not depend on the marking.
 func (b *builder) number(x *expression, owner string) (float64, *parameter, error) {
-	f, unbound, err := b.compile(x, owner, &scope{})
+	f, unbound, err := b.compile(x, owner, b.unbound)
 	if err != nil {
 		return 0, nil, err
 	}
 	return f.Value, unbound, nil
-}
-
-// scope says what a formula may refer to.
-type scope struct {
-	marking bool
-}
-
-func (b *builder) tokens(e *formula.Expr, in *scope) (*petri.Formula, error) {
-	place, ok := b.places[e.Text]
-	switch {
-	case !in.marking:
-		return nil, source.Fail(e.Line, source.Quote("#"+e.Text)+" stands where nothing may depend on the marking", "use numbers and constants")
-	case !ok:
-		names := make([]string, len(b.model.Places))
-		for i, p := range b.model.Places {
-			names[i] = p.Name
-		}
-		return nil, source.Fail(e.Line, source.Quote(e.Text)+" is not a place of this net", source.Suggest(e.Text, names, "name one"))
-	}
-	return petri.TokensOf(place), nil
-}
-
-// markScaling finds the names whose value, as long as it is positive, cannot change
-// the sign of the formula. Signless says that e is known to be so.
-func (b *builder) markScaling(e *formula.Expr, signless bool, names map[*formula.Expr]bool) {
-	args := e.Args
-	switch e.Op {
-	case formula.Name:
-		names[e] = true
-		return
-	case petri.Mul, petri.Div, petri.Sqrt:
-	case petri.Pow:
-		args = args[:1]
-	case petri.If:
-		args = args[1:]
-	case petri.Add, petri.Min, petri.Max:
-		if signless = signless || b.signless(e); !signless {
-			return
-		}
-	default:
-		return
-	}
-	for _, arg := range args {
-		b.markScaling(arg, signless, names)
-	}
-}
-
-// signless reports whether no part of a formula can be negative.
-func (b *builder) signless(e *formula.Expr) bool {
-	for part := range e.All() {
-		if part.Op == petri.Sub || part.Op == petri.Neg || part.Op == petri.Log {
-			return false
-		}
-		if part.Op == formula.Name && b.parameters[part.Text] != nil {
-			if p, err := b.lookup(part); err != nil || p.value < 0 {
-				return false
-			}
-		}
-	}
-	return true
 }
 
 func isDigits(text string) bool { return text != "" && strings.Trim(text, "0123456789") == "" }

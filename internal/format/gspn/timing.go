@@ -2,6 +2,7 @@ package gspn
 
 import (
 	"fmt"
+	"math"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
@@ -10,16 +11,13 @@ import (
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
-// timer gives one binding of a transition its timing.
-type timer func(t *draft.Transition, in *scope) error
-
-func (b *builder) timing(declared *Transition) (timer, error) {
+func (b *builder) timing(declared *Transition, at site) (step, error) {
 	switch {
 	case declared.Loads != nil:
 		return byLoad(declared)
 	case declared.Timing == General:
 		delay, err := b.density(declared)
-		return func(t *draft.Transition, _ *scope) error {
+		return func(t *draft.Transition, _ scope) error {
 			t.Delay, t.Servers = delay, 1
 			return nil
 		}, err
@@ -42,12 +40,12 @@ func (b *builder) timing(declared *Transition) (timer, error) {
 	if err != nil {
 		return nil, err
 	}
-	rate, err := b.prepare(declared.Rate, declared.Line, timed)
-	return func(t *draft.Transition, in *scope) error {
+	rate, err := b.prepare(declared.Rate, declared.Line, timed, at)
+	return func(t *draft.Transition, in scope) error {
 		f, unbound, err := b.compile(rate, declared.Name, in)
 		b.doubt(unbound)
 		t.RateFormula, t.Servers, t.Immediate, t.Priority = f, servers, declared.Timing == Immediate, priority
-		return declared.within(part, declared.Line, err)
+		return err
 	}, declared.within(part, declared.Line, err)
 }
 
@@ -68,12 +66,12 @@ func (b *builder) literal(text string, least int, t Node, part string) (int, err
 	return count, err
 }
 
-func byLoad(declared *Transition) (timer, error) {
+func byLoad(declared *Transition) (step, error) {
 	if slices.Min(declared.Loads) <= 0 {
 		return nil, declared.Refuse("transition", "has a load-dependent rate that is not positive", "give each a positive number")
 	}
 	rates := &formula.DegreeRate{Formula: search(declared.Loads, 1, declared.Line)}
-	return func(t *draft.Transition, _ *scope) error {
+	return func(t *draft.Transition, _ scope) error {
 		t.RateByDegree = rates
 		return nil
 	}, nil
@@ -117,7 +115,10 @@ func (b *builder) density(t *Transition) (*petri.Delay, error) {
 	}
 	delay := &petri.Delay{Law: density.law}
 	for i, operand := range operands {
-		x := b.expression(operand, timed)
+		x, err := b.expression(operand, timed, constantSite())
+		if err != nil {
+			return nil, t.within("density", t.Line, err)
+		}
 		if i > 0 || !density.scales {
 			x.scaling = nil
 		}
@@ -129,7 +130,10 @@ func (b *builder) density(t *Transition) (*petri.Delay, error) {
 		delay.Parameters = append(delay.Parameters, value)
 	}
 	if delay.Law == petri.Erlang {
-		slices.Reverse(delay.Parameters) // GreatSPN has the rate first
+		if rate := delay.Parameters[0]; rate == math.Trunc(rate) && rate != delay.Parameters[1] {
+			b.swappable.add(t.Name)
+		}
+		slices.Reverse(delay.Parameters)
 	}
 	if delay.Validate() != nil {
 		return nil, t.Refuse("transition", "has the density "+source.Quote(t.Rate)+", which is not that of a positive time",

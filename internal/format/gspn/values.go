@@ -19,6 +19,7 @@ type parameter struct {
 	known   bool
 	pending bool // its formula is being evaluated
 	value   float64
+	bag     multiset // in place of value, if it has a Domain
 	err     error
 	unbound *parameter // a template without a value, for which value is a stand-in
 }
@@ -80,7 +81,7 @@ func (b *builder) lookup(name *formula.Expr) (*parameter, error) {
 			p.value, err = b.integer(p.Value, p.Line, "the INTEGER constant "+source.Quote(p.Name))
 			return err
 		}
-		e, err := b.prepare(p.Value, p.Line, timed)
+		e, err := b.prepare(p.Value, p.Line, timed, constantSite())
 		if err != nil {
 			return err
 		}
@@ -120,7 +121,7 @@ func (b *builder) values() map[string]float64 {
 // integer evaluates a formula whose value must be whole under either way to
 // divide integers.
 func (b *builder) integer(text string, line int, what string) (float64, error) {
-	e, err := b.prepare(text, line, fixed)
+	e, err := b.prepare(text, line, fixed, constantSite())
 	if err != nil {
 		return 0, err
 	}

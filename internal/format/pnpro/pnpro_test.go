@@ -64,6 +64,7 @@ func TestImmediatesFormulasAndDensities(t *testing.T) {
 		`type="EXP" delay="#P/2" nservers="1"`:                     {"@(P/2) x1", "divided as real numbers"},
 		`type="EXP" delay="If[#P/2==1, 1.0/4, Round[2.5]]"`:        {"@if((trunc((P/2))==1),0.25,3) x1", "whole rate"},
 		`type="EXP" delay="when #P==1: 2; when #P==2: 3; ever 4;"`: {"@if((P==1),2,if((P==2),3,4)) x1", "whole rate"},
+		`type="GEN" delay="Erlang[2, N]"`:                          {"erlang[3 2] x1", "rate first"},
 		`type="GEN" delay="I[mu]"`:                                 {"constant[0.5] x1"},
 		`type="GEN" delay="Uniform[mu, N]"`:                        {"uniform[0.5 3] x1"},
 		`type="GEN" delay="Erlang[1.75, N]"`:                       {"erlang[3 1.75] x1"},
@@ -229,6 +230,7 @@ func TestRefusedArcs(t *testing.T) {
 func FuzzRead(f *testing.F) {
 	f.Add(project(plain, mixedArcs))
 	f.Add(project(parameters, ""))
+	f.Add(coloured("x !in Low && y != x++ && CN[x] > #P", "[y in Subclass[x]]<x--, All-y>[@C[1] != c1] + (N-1)<Low+y, x> - #R + Card[both]<x, y>"))
 	f.Add(project(`<transition name="T" type="EXP" delay="If[N>1, mu/2, Pow[2,N]]" nservers="2"/>`, input))
 	f.Fuzz(func(t *testing.T, text string) {
 		net, err := read(text, "", nil)

@@ -54,7 +54,7 @@ func TestRoundTripKeepsEachTiming(t *testing.T) {
 		func(_, u *petri.Transition) { u.Inputs, u.Outputs, u.Servers = nil, nil, 3 },
 		func(_, u *petri.Transition) { u.Delay = &petri.Delay{Law: petri.Constant, Parameters: []float64{2}} },
 		func(_, u *petri.Transition) { u.Delay = &petri.Delay{Law: petri.Uniform, Parameters: []float64{0, 2}} },
-		func(_, u *petri.Transition) { u.Delay = &petri.Delay{Law: petri.Erlang, Parameters: []float64{3, 2}} },
+		func(_, u *petri.Transition) { u.Delay = &petri.Delay{Law: petri.Erlang, Parameters: []float64{3, 2.5}} },
 		func(t, u *petri.Transition) {
 			t.RateByDegree, t.Rate, t.Immediate, t.Priority, u.Immediate = nil, 1, true, -2, true
 		},
