@@ -1,7 +1,10 @@
 package format
 
-import "github.com/coalesce-spn/coalesce/internal/format/draft"
+import (
+	"github.com/coalesce-spn/coalesce/internal/format/draft"
+	"github.com/coalesce-spn/coalesce/internal/format/gspnnet"
+)
 
-func readGreatSPNNet(string, draft.Choices) (*draft.Net, error) {
-	return nil, unsupported(0, "GreatSPN .net")
+func readGreatSPNNet(text string, choices draft.Choices) (*draft.Net, error) {
+	return gspnnet.Read(text, choices)
 }
