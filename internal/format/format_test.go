@@ -84,7 +84,7 @@ func TestOtherFormatsAreNamed(t *testing.T) {
 		line   int
 		phrase string
 	}{
-		{"|0|\n|\nf 0 1 0 1 0 0 0", 0, "GreatSPN .net"},
+		{"|0|\n|\nf 0 1 0 1 0 0 0", 3, "again from GreatSPN"},
 		{"|256\n%\n|", 0, "name the .net file"},
 		{"/* a\nnote */\ngspn [x] {", 0, "ANDL"},
 		{"# a note\n\ntr t p -> q", 0, "Tina"},

@@ -24,6 +24,11 @@ func (p *Parser) greatSPNOperand() *Expr {
 	case token.Text == Cardinality && p.Token.Is("["):
 		return node(Name, token, p.bracketed(p.multiset))
 	case p.Token.Is("[") && token.Text != this:
+		for name := range functions[GreatSPN] {
+			if token.Is(name) {
+				token.Text = name
+			}
+		}
 		return p.call(token)
 	}
 	return p.membership(p.colour(token))

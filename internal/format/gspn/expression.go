@@ -71,6 +71,11 @@ func (b *builder) expression(e *formula.Expr, use use, at site) (*expression, er
 // The tokens of a coloured place are counted over all its colours.
 func (b *builder) cutLeaves(x *expression, e *formula.Expr, at site) error {
 	x.size++
+	if holds := strings.EqualFold(e.Text, "True"); (holds || strings.EqualFold(e.Text, "False")) && e.Op == formula.Name && b.parameters[e.Text] == nil && !b.isColour(e) {
+		if e.Op = petri.Number; holds {
+			e.Value = 1
+		}
+	}
 	value, err := b.colourLeaf(e, at)
 	if e.Op == petri.Tokens {
 		var m multiset

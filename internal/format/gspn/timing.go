@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
@@ -32,7 +33,7 @@ func (b *builder) timing(declared *Transition, at site) (step, error) {
 		if declared.Servers != "1" {
 			b.wholeRate.add(declared.Name)
 		}
-	case declared.Servers == Infinite:
+	case strings.EqualFold(declared.Servers, Infinite) && b.parameters[declared.Servers] == nil:
 		servers = petri.Infinite
 	default:
 		servers, err = b.literal(declared.Servers, 1, declared.Node, "nservers")

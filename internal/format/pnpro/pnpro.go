@@ -4,6 +4,7 @@ package pnpro
 import (
 	"fmt"
 	"slices"
+	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/format/gspn"
@@ -104,7 +105,7 @@ func (r *reader) node(e *source.Element) error {
 }
 
 func (r *reader) parameter(e *source.Element, p gspn.Parameter, kind string) error {
-	if p.Integer = kind == "INTEGER"; !p.Integer && kind != "REAL" {
+	if p.Integer = strings.EqualFold(kind, "INTEGER"); !p.Integer && !strings.EqualFold(kind, "REAL") {
 		return p.Refuse(e.Name, "has the unknown type "+source.Quote(kind), "use INTEGER or REAL")
 	}
 	r.model.Parameters = append(r.model.Parameters, p)
@@ -112,7 +113,7 @@ func (r *reader) parameter(e *source.Element, p gspn.Parameter, kind string) err
 }
 
 func (r *reader) place(e *source.Element, n gspn.Node) error {
-	switch kind := attrOr(e, "type", "DISCRETE"); kind {
+	switch kind := attrOr(e, "type", "DISCRETE"); strings.ToUpper(kind) {
 	case "DISCRETE":
 	case "CONTINUOUS":
 		return n.Refuse(e.Name, "is a fluid place, which is not supported", "make it discrete")
@@ -128,7 +129,7 @@ func (r *reader) place(e *source.Element, n gspn.Node) error {
 // from an earlier type.
 func (r *reader) transition(e *source.Element, n gspn.Node) error {
 	t := gspn.Transition{Node: n, Rate: attrOr(e, "delay", "1.0"), Guard: e.Attr("guard")}
-	switch kind := e.Attr("type"); kind {
+	switch kind := e.Attr("type"); strings.ToUpper(kind) {
 	case "EXP":
 		t.Servers = attrOr(e, "nservers", gspn.Infinite)
 	case "IMM":
@@ -150,7 +151,7 @@ func (r *reader) arc(e *source.Element) error {
 	if err != nil {
 		return err
 	}
-	if name == "INPUT_OR_OUTPUT" {
+	if name = strings.ToUpper(name); name == "INPUT_OR_OUTPUT" {
 		return source.Fail(e.Line, "the arc has a loose end", "join it to a node, or delete it")
 	}
 	kind := slices.Index(arcKinds, name)

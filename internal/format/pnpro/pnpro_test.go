@@ -55,19 +55,20 @@ func TestTiming(t *testing.T) {
 
 func TestImmediatesFormulasAndDensities(t *testing.T) {
 	for attributes, want := range map[string][]string{
-		`type="IMM" delay="7" nservers="4"`:                        {"immediate @1 p1"},
-		`type="IMM" weight="mu*#P" priority="3"`:                   {"immediate @(0.5*P) p3"},
-		`type="EXP" guard="#P > N || !(#P == 1)"`:                  {"when ((P>3)||!((P==1))) @1 xinf"},
-		`type="EXP" guard="#P/2 == 1"`:                             {"when (trunc((P/2))==1) @1 xinf"},
-		`type="EXP" guard="N > 3"`:                                 {"disabled"},
-		`type="EXP" delay="2*#P" nservers="3"`:                     {"@(2*P) x1", "whole rate"},
-		`type="EXP" delay="#P/2" nservers="1"`:                     {"@(P/2) x1", "divided as real numbers"},
-		`type="EXP" delay="If[#P/2==1, 1.0/4, Round[2.5]]"`:        {"@if((trunc((P/2))==1),0.25,3) x1", "whole rate"},
-		`type="EXP" delay="when #P==1: 2; when #P==2: 3; ever 4;"`: {"@if((P==1),2,if((P==2),3,4)) x1", "whole rate"},
-		`type="GEN" delay="Erlang[2, N]"`:                          {"erlang[3 2] x1", "rate first"},
-		`type="GEN" delay="I[mu]"`:                                 {"constant[0.5] x1"},
-		`type="GEN" delay="Uniform[mu, N]"`:                        {"uniform[0.5 3] x1"},
-		`type="GEN" delay="Erlang[1.75, N]"`:                       {"erlang[3 1.75] x1"},
+		`type="IMM" delay="7" nservers="4"`:                                  {"immediate @1 p1"},
+		`type="IMM" weight="mu*#P" priority="3"`:                             {"immediate @(0.5*P) p3"},
+		`type="EXP" guard="#P > N || !(#P == 1)"`:                            {"when ((P>3)||!((P==1))) @1 xinf"},
+		`type="EXP" guard="#P/2 == 1"`:                                       {"when (trunc((P/2))==1) @1 xinf"},
+		`type="exp" nservers="INFINITE" guard="true &amp;&amp; min[#P,N]>1"`: {"when (min(P,3)>1) @1 xinf"},
+		`type="EXP" guard="N > 3"`:                                           {"disabled"},
+		`type="EXP" delay="2*#P" nservers="3"`:                               {"@(2*P) x1", "whole rate"},
+		`type="EXP" delay="#P/2" nservers="1"`:                               {"@(P/2) x1", "divided as real numbers"},
+		`type="EXP" delay="If[#P/2==1, 1.0/4, Round[2.5]]"`:                  {"@if((trunc((P/2))==1),0.25,3) x1", "whole rate"},
+		`type="EXP" delay="when #P==1: 2; when #P==2: 3; ever 4;"`:           {"@if((P==1),2,if((P==2),3,4)) x1", "whole rate"},
+		`type="GEN" delay="Erlang[2, N]"`:                                    {"erlang[3 2] x1", "rate first"},
+		`type="GEN" delay="I[mu]"`:                                           {"constant[0.5] x1"},
+		`type="GEN" delay="Uniform[mu, N]"`:                                  {"uniform[0.5 3] x1"},
+		`type="GEN" delay="Erlang[1.75, N]"`:                                 {"erlang[3 1.75] x1"},
 	} {
 		t.Run(attributes, func(t *testing.T) {
 			net, err := read(project(`<transition name="T" `+attributes+`/>`, input), "", nil)
