@@ -2,22 +2,12 @@
 package structure
 
 import (
-	"cmp"
 	"context"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/pqueue"
 	"github.com/coalesce-spn/coalesce/petri"
 )
-
-// Entry is a non-zero element of a sparse vector.
-type Entry struct {
-	Index int
-	Value int64
-}
-
-// Vector is a sparse vector, by rising index.
-type Vector []Entry
 
 // maxCoefficient keeps every product of two coefficients within 64 bits.
 const maxCoefficient = 1 << 30
@@ -29,7 +19,36 @@ const maxCoefficient = 1 << 30
 //
 // It is Farkas's elimination on sparse rows, cheapest column first.
 func PSemiflows(ctx context.Context, net *petri.Net) []Vector {
-	e := newElimination(incidence(net))
+	flows, _ := AllPSemiflows(ctx, net)
+	return flows
+}
+
+// AllPSemiflows is PSemiflows, and reports whether it found them all.
+func AllPSemiflows(ctx context.Context, net *petri.Net) (flows []Vector, all bool) {
+	return newElimination(incidence(net)).run(ctx)
+}
+
+// TSemiflows returns minimal T-semiflows: counts of firings that together change no
+// place. It stops as PSemiflows does, and reports whether it found them all. It leaves
+// out transitions that are disabled or have assignments.
+func TSemiflows(ctx context.Context, net *petri.Net) (flows []Vector, all bool) {
+	var transitions []int
+	var effects []Vector
+	for i := range net.Transitions {
+		if t := &net.Transitions[i]; !t.Disabled && len(t.Assignments) == 0 {
+			transitions, effects = append(transitions, i), append(effects, Bag(t.Outputs).Minus(Bag(t.Inputs)))
+		}
+	}
+	flows, all = newElimination(effects, len(net.Places)).run(ctx)
+	for _, flow := range flows {
+		for i := range flow {
+			flow[i].Index = transitions[flow[i].Index]
+		}
+	}
+	return flows, all
+}
+
+func (e *elimination) run(ctx context.Context) (flows []Vector, all bool) {
 	for e.queue.Len() > 0 && e.work > 0 && ctx.Err() == nil {
 		next := e.queue.Pop()
 		if now := e.price(next.index); now.cost > next.cost {
@@ -38,17 +57,17 @@ func PSemiflows(ctx context.Context, net *petri.Net) []Vector {
 			e.eliminate(next.index)
 		}
 	}
-	var flows []Vector
 	for _, r := range e.rows {
 		if !r.dead && len(r.effect) == 0 {
 			flows = append(flows, r.flow)
 		}
 	}
 	slices.SortStableFunc(flows, func(a, b Vector) int { return len(a) - len(b) })
-	return flows
+	return flows, e.queue.Len() == 0 && e.work > 0 && !e.dropped
 }
 
-// row is a weighting of places and the effect of each transition on it.
+// row is a weighting of places and the effect of each transition on it. For T-semiflows,
+// places and transitions change parts.
 type row struct {
 	flow, effect Vector
 	dead         bool
@@ -60,7 +79,8 @@ type elimination struct {
 	byLeader [][]*row // rows by the first place of their flow; dead ones linger
 	inFlow   []bool   // scratch, by place
 	queue    *pqueue.Queue[column]
-	work     int // left
+	work     int  // left
+	dropped  bool // a row, for its large coefficients
 }
 
 func newElimination(effects []Vector, columns int) *elimination {
@@ -120,7 +140,9 @@ func (e *elimination) eliminate(t int) {
 			if down := -loses.effect.at(t); down > 0 && e.work > 0 {
 				r := &row{flow: combine(down, gains.flow, up, loses.flow), effect: combine(down, gains.effect, up, loses.effect)}
 				e.work -= len(r.flow) + len(r.effect)
-				if r.normalize() && e.minimal(r.flow, gains, loses) {
+				if !r.normalize() {
+					e.dropped = true
+				} else if e.minimal(r.flow, gains, loses) {
 					fresh = append(fresh, r)
 				}
 			}
@@ -175,33 +197,6 @@ func (r *row) normalize() bool {
 		}
 	}
 	return true
-}
-
-func (v Vector) at(index int) int64 {
-	if i, found := slices.BinarySearchFunc(v, index, func(x Entry, i int) int { return cmp.Compare(x.Index, i) }); found {
-		return v[i].Value
-	}
-	return 0
-}
-
-// combine returns x·a + y·b.
-func combine(x int64, a Vector, y int64, b Vector) Vector {
-	sum := make(Vector, 0, len(a)+len(b))
-	for len(a) > 0 || len(b) > 0 {
-		var next Entry
-		switch {
-		case len(b) == 0 || len(a) > 0 && a[0].Index < b[0].Index:
-			next, a = Entry{a[0].Index, x * a[0].Value}, a[1:]
-		case len(a) == 0 || b[0].Index < a[0].Index:
-			next, b = Entry{b[0].Index, y * b[0].Value}, b[1:]
-		default:
-			next, a, b = Entry{a[0].Index, x*a[0].Value + y*b[0].Value}, a[1:], b[1:]
-		}
-		if next.Value != 0 {
-			sum = append(sum, next)
-		}
-	}
-	return sum
 }
 
 type column struct{ index, cost int }
