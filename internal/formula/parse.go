@@ -33,7 +33,7 @@ type Parser struct {
 
 // NewParser starts to read a text whose first line has the given number.
 func NewParser(text string, line int, dialect Dialect) *Parser {
-	p := &Parser{dialect: dialect, scanner: scanner{rest: text, line: line, lines: dialect == SPN, allowed: MaxTokens}}
+	p := &Parser{dialect: dialect, scanner: scanner{rest: text, line: line, lines: dialect == SPN, likeC: dialect == ANDL, allowed: MaxTokens}}
 	p.Next()
 	return p
 }
@@ -125,6 +125,10 @@ func (p *Parser) Operand() *Expr {
 		return e
 	case p.dialect == GreatSPN && (token.Is("#") || token.Kind == Word):
 		return p.greatSPNOperand()
+	case p.dialect == PIPE && (token.Is("#") || token.Kind == Word):
+		return p.pipeOperand()
+	case (p.dialect == ANDL || p.dialect == ORIS) && token.Kind == Word:
+		return p.plainOperand()
 	case p.dialect == SPN && token.IsName():
 		p.Next()
 		if token.Kind == Word && p.Token.Is("(") {
@@ -197,6 +201,9 @@ func (p *Parser) signed() *Expr {
 	base := p.Operand()
 	if token = p.Token; p.dialect == SPN && p.Accept("^") {
 		return node(petri.Pow, token, base, p.nestedSigned())
+	}
+	if (p.dialect == ANDL || p.dialect == ORIS) && p.Accept("^") {
+		return node(petri.Pow, token, base, p.exponent())
 	}
 	return base
 }

@@ -66,11 +66,16 @@ type scanner struct {
 	rest    string
 	line    int
 	lines   bool // line ends are tokens, and # starts a comment
+	likeC   bool // it has the comments of C, and the symbol &
 	allowed int  // how many more tokens may be scanned
 }
 
 func (s *scanner) scan() (Token, error) {
-	s.skipSpace()
+	if !s.likeC {
+		s.skipSpace()
+	} else if err := s.skipComments(); err != nil {
+		return Token{}, err
+	}
 	if s.rest == "" {
 		return Token{Kind: End, Line: s.line}, nil
 	}
@@ -97,7 +102,7 @@ func (s *scanner) scan() (Token, error) {
 			return token, nil
 		}
 	}
-	if strings.ContainsRune(singleSymbols, r) {
+	if strings.ContainsRune(singleSymbols, r) || s.likeC && r == '&' {
 		return s.take(Symbol, 1), nil
 	}
 	remedy := "remove it"
