@@ -31,12 +31,20 @@ type LoadOptions struct {
 	// Rates gives or overrides the rates of transitions, by name.
 	Rates map[string]float64
 
-	// IDs names PNML nodes by id, even when their labels are present and unique.
+	// IDs names PNML and PIPE nodes by id, even when their labels are present and
+	// unique.
 	IDs bool
 
 	// Exponential says whether the parameter of an exponential time is its "mean" or
 	// its "rate", in a file that leaves this open.
 	Exponential string
+
+	// PIPEVersion reads a PIPE file as version 4 or 5 does. Zero stands for the version
+	// that the file shows.
+	PIPEVersion int
+
+	// ValueSet chooses among the value sets of an ANDL file's constants.
+	ValueSet string
 
 	// AnyTiming lets reading go on, with stand-ins, where only the sizes of rates are
 	// in doubt. It is for [Check], whose verdict they cannot change.
@@ -57,13 +65,15 @@ type LoadOptions struct {
 func (o LoadOptions) format() format.Options {
 	return format.Options{
 		Set: o.Set, Net: o.Net, Servers: o.Servers, Rates: o.Rates, IDs: o.IDs,
-		Exponential: o.Exponential, AnyTiming: o.AnyTiming, Measures: o.Measures, Notice: o.Notice,
+		Exponential: o.Exponential, PIPEVersion: o.PIPEVersion, ValueSet: o.ValueSet,
+		AnyTiming: o.AnyTiming, Measures: o.Measures, Notice: o.Notice,
 	}
 }
 
 // Load reads the file with that name, or builds a net such as "phil:500" from
 // package models. To read a file that is named like a built-in net, write
-// "./phil:500". Every error is an [ErrInvalid].
+// "./phil:500". The formats are those of [Read]; a GreatSPN .net file is read with
+// the .def file beside it. Every error is an [ErrInvalid].
 func Load(model string, options LoadOptions) (*petri.Net, error) {
 	name, _, hasSize := strings.Cut(model, ":")
 	builtIn := slices.Contains(familyNames(), name)
@@ -81,8 +91,10 @@ func Load(model string, options LoadOptions) (*petri.Net, error) {
 	return read(model, model, file, options)
 }
 
-// Read reads a model in the .spn, PNML or PNPRO format, which it tells from the
-// content. The name is for messages. Every error is an [ErrInvalid].
+// Read reads a model as .spn, PNML, GreatSPN .PNPRO or .net, PIPE XML, ANDL, Tina
+// .net or ORIS .xpn, gzipped or not. It tells the format from the content. The name
+// is for messages: Read opens no file, not even a GreatSPN .def.
+// Every error is an [ErrInvalid].
 func Read(name string, r io.Reader, options LoadOptions) (*petri.Net, error) {
 	return read(name, "", r, options)
 }

@@ -32,6 +32,8 @@ func (m *modelFlags) register(flags *pflag.FlagSet) {
 	flags.StringVar(&m.ratesFile, "rates", "", "read rates from a CSV `FILE` of transitions and rates")
 	flags.BoolVar(&m.options.IDs, "ids", false, "name PNML and PIPE nodes by id, not by label")
 	flags.StringVar(&m.options.Exponential, "exponential", "", "whether stochastic PNML gives an exponential time's `mean|rate`")
+	flags.IntVar(&m.options.PIPEVersion, "pipe-version", 0, "read a PIPE file as version `4|5` does (default: as the file shows)")
+	flags.StringVar(&m.options.ValueSet, "value-set", "", "the `NAME` of the value set, in an ANDL file that has several")
 	flags.Uint64Var(&m.options.RateSeed, "rate-seed", 0, "the seed `S` of a built-in net's rates (default 1)")
 }
 

@@ -4,61 +4,51 @@ import (
 	"regexp"
 	"strings"
 
+	"github.com/coalesce-spn/coalesce/internal/format/andl"
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
+	"github.com/coalesce-spn/coalesce/internal/format/oris"
+	"github.com/coalesce-spn/coalesce/internal/format/pipe"
 	"github.com/coalesce-spn/coalesce/internal/format/pnml"
 	"github.com/coalesce-spn/coalesce/internal/format/pnpro"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/internal/format/spn"
+	"github.com/coalesce-spn/coalesce/internal/format/tina"
 )
 
-const useSupported = "write the net as .spn, P/T PNML or a GreatSPN project (.PNPRO)"
+const useSupported = "give a net as .spn, PNML, GreatSPN .PNPRO or .net, PIPE XML, ANDL, Tina .net or ORIS .xpn"
 
-// openings tells text formats by their first line that is not a # comment. No
-// .spn file starts like any of them.
-var openings = []struct {
-	format  string
-	pattern *regexp.Regexp
-}{
-	{"GreatSPN .net", regexp.MustCompile(`^\|0\|`)},
-	{"GreatSPN .def", regexp.MustCompile(`^\|\d+\s*\n%`)},
-	{"ANDL", regexp.MustCompile(`^(?s:/\*.*?\*/\s*|//[^\n]*\s*)*[a-z]*pn\s*[\[{]`)},
-	{"Tina .net", regexp.MustCompile(`^(?:net|tr|pl|pr|nt|lb)[ \t]`)},
-}
+// definitions is how a GreatSPN .def file opens.
+var definitions = regexp.MustCompile(`^\|\d+[ \t]*(?:\n|$)`)
 
 // kind is a file whose format is known.
 type kind struct {
-	read           func(draft.Choices) (*draft.Net, error)
-	stochasticPNML bool
+	read func(draft.Choices) (*draft.Net, error)
+
+	// These formats each have an option of their own.
+	stochasticPNML, pipe, andl bool
 }
 
 func readerOf[T string | *source.Element](content T, read func(T, draft.Choices) (*draft.Net, error)) kind {
 	return kind{read: func(choices draft.Choices) (*draft.Net, error) { return read(content, choices) }}
 }
 
-// detect tells the format of decoded text.
-func detect(text string) (kind, error) {
+// detect tells the format of decoded text by how it opens. No .spn file opens like
+// any other, so whatever is left is read as one.
+func detect(text string, opts Options) (kind, error) {
 	start := strings.TrimSpace(text)
-	if start == "" {
+	switch {
+	case start == "":
 		return kind{}, source.Fail(0, "the file is empty", useSupported)
-	}
-	if start[0] == '<' {
-		return detectXML(text)
-	}
-	for strings.HasPrefix(start, "#") {
-		_, start, _ = strings.Cut(start, "\n")
-		start = strings.TrimSpace(start)
-	}
-	const examined = 1 << 16
-	for _, opening := range openings {
-		if opening.pattern.MatchString(start[:min(len(start), examined)]) {
-			switch opening.format {
-			case "GreatSPN .net":
-				return readerOf(text, readGreatSPNNet), nil
-			case "GreatSPN .def":
-				return kind{}, source.Fail(0, "this is a GreatSPN .def file, which holds only a net's definitions", "name the .net file beside it")
-			}
-			return kind{}, unsupported(0, opening.format)
-		}
+	case start[0] == '<':
+		return detectXML(text, opts)
+	case strings.HasPrefix(start, "|0|"):
+		return readerOf(text, readGreatSPNNet), nil
+	case definitions.MatchString(start):
+		return kind{}, source.Fail(0, "this is a GreatSPN .def file, which holds only a net's definitions", "name the .net file beside it")
+	case andl.Starts(text):
+		return kind{andl: true, read: func(choices draft.Choices) (*draft.Net, error) { return andl.Read(text, choices, opts.ValueSet) }}, nil
+	case tina.Starts(text):
+		return readerOf(text, tina.Read), nil
 	}
 	return readerOf(text, readSPN), nil
 }
@@ -70,7 +60,7 @@ func readSPN(text string, choices draft.Choices) (*draft.Net, error) {
 	return spn.Read(text, choices.Set)
 }
 
-func detectXML(text string) (kind, error) {
+func detectXML(text string, opts Options) (kind, error) {
 	root, err := source.ParseXML(text)
 	if err != nil {
 		return kind{}, err
@@ -78,14 +68,14 @@ func detectXML(text string) (kind, error) {
 	switch {
 	case root.Name == "project":
 		return readerOf(root, pnpro.Read), nil
-	case root.Name == "pnml" && isPIPE(root):
-		return kind{}, unsupported(root.Line, "PIPE")
+	case root.Name == "pnml" && pipe.Is(root):
+		return kind{pipe: true, read: func(choices draft.Choices) (*draft.Net, error) { return pipe.Read(root, choices, opts.PIPEVersion) }}, nil
 	case root.Name == "pnml":
 		k := readerOf(root, pnml.Read)
 		k.stochasticPNML = isStochastic(root)
 		return k, nil
 	case root.Name == "tpn-editor":
-		return kind{}, unsupported(root.Line, "ORIS")
+		return readerOf(root, oris.Read), nil
 	case root.Name == "net" && root.Attr("netclass") != "":
 		return kind{}, unsupported(root.Line, "TimeNET")
 	}
@@ -101,24 +91,6 @@ func isStochastic(root *source.Element) bool {
 	return false
 }
 
-// isPIPE looks for PIPE's mark: nodes directly in the net, whose labels hold
-// <value> where the standard has <text>.
-func isPIPE(root *source.Element) bool {
-	for _, net := range root.Children {
-		for _, node := range net.Children {
-			if node.Name != "place" && node.Name != "transition" {
-				continue
-			}
-			for _, label := range node.Children {
-				if label.Name != "toolspecific" && label.Child("value") != nil {
-					return true
-				}
-			}
-		}
-	}
-	return false
-}
-
 func unsupported(line int, format string) error {
-	return source.Fail(line, format+" files are not supported yet", useSupported)
+	return source.Fail(line, format+" files are not supported", useSupported)
 }

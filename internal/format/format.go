@@ -12,6 +12,7 @@ import (
 	"math"
 	"path/filepath"
 	"slices"
+	"strconv"
 	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
@@ -39,11 +40,17 @@ type Options struct {
 	// A rate of 0 disables the transition.
 	Rates map[string]float64
 
-	// IDs names PNML nodes by id even where their labels would do.
+	// IDs names PNML and PIPE nodes by id even where their labels would do.
 	IDs bool
 
 	// Exponential is draft.Mean, draft.Rate, or empty for no choice.
 	Exponential string
+
+	// PIPEVersion is 4, 5, or 0 for the version that a PIPE file shows.
+	PIPEVersion int
+
+	// ValueSet chooses among the value sets of an ANDL file.
+	ValueSet string
 
 	// AnyTiming lets reading go on where only the sizes of rates are in doubt.
 	AnyTiming bool
@@ -72,7 +79,7 @@ func read(name string, r io.Reader, opts Options) (*petri.Net, error) {
 		return nil, err
 	}
 	var d *draft.Net
-	k, err := detect(text.Body)
+	k, err := detect(text.Body, opts)
 	if err == nil {
 		d, err = k.read(draft.Choices{Set: opts.Set, Net: opts.Net, IDs: opts.IDs, Exponential: opts.Exponential, Companion: companionOf(opts.Path)})
 	}
@@ -130,6 +137,12 @@ func noteUnused(d *draft.Net, k kind, opts Options) {
 	if opts.Exponential != "" && !k.stochasticPNML {
 		d.Notef("--exponential has no effect, since only stochastic PNML leaves open whether a number is a mean or a rate")
 	}
+	if opts.PIPEVersion != 0 && !k.pipe {
+		d.Notef("--pipe-version has no effect, since the model is not a PIPE file")
+	}
+	if opts.ValueSet != "" && !k.andl {
+		d.Notef("--value-set has no effect, since the model is not an ANDL file")
+	}
 }
 
 func finish(d *draft.Net, opts Options) (*petri.Net, error) {
@@ -145,11 +158,14 @@ func finish(d *draft.Net, opts Options) (*petri.Net, error) {
 	return net, err
 }
 
-// normalized spells names as decoded files do, and checks the values of Set and
-// Exponential.
+// normalized spells names as decoded files do, and checks the values that need no
+// model.
 func (o Options) normalized() (Options, error) {
 	if o.Exponential = strings.ToLower(o.Exponential); !slices.Contains([]string{"", draft.Mean, draft.Rate}, o.Exponential) {
 		return o, source.Fail(0, "--exponential is "+source.Quote(o.Exponential), "give mean or rate")
+	}
+	if !slices.Contains([]int{0, 4, 5}, o.PIPEVersion) {
+		return o, source.Fail(0, "--pipe-version is "+strconv.Itoa(o.PIPEVersion), "give 4 or 5")
 	}
 	for _, name := range slices.Sorted(maps.Keys(o.Set)) {
 		if value := o.Set[name]; math.IsNaN(value) || math.IsInf(value, 0) {
@@ -160,7 +176,7 @@ func (o Options) normalized() (Options, error) {
 	if o.Set, err = normalizeKeys(o.Set); err != nil {
 		return o, err
 	}
-	o.Net = source.Normalize(o.Net)
+	o.Net, o.ValueSet = source.Normalize(o.Net), source.Normalize(o.ValueSet)
 	o.Rates, err = normalizeKeys(o.Rates)
 	return o, err
 }

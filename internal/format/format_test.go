@@ -37,6 +37,8 @@ func TestOptions(t *testing.T) {
 		{pnmlText, Options{Servers: 2}, "n", "p=0\nt: -> 1*p @1 x2", []string{"multiplies by 2", "every transition has rate 1"}},
 		{pnproText, Options{Servers: 1, Rates: values{"T": 3}}, "g", "P=0\nT: 1*P -> @3 xinf", []string{"--servers has no effect"}},
 		{pnmlText, Options{Exponential: "Mean", Rates: values{"t": 2}}, "n", "p=0\nt: -> 1*p @2", []string{"--exponential has no effect"}},
+		{"pl A", Options{PIPEVersion: 5, ValueSet: "x"}, "model", "A=0", []string{"--pipe-version has no effect", "--value-set has no effect"}},
+		{"pn [n] {constants: valuesets[a:b] int N = [1:2]; places: A = N;}", Options{ValueSet: "b", Measures: []string{"m=A/N"}}, "n", "A=2\nmeasure m = (A/2)", nil},
 		{"place Caf\xe9\r\n", Options{}, "model", "Café=0", []string{"Windows-1252"}},
 	} {
 		var notices []string
@@ -67,6 +69,7 @@ func TestRefusedOptions(t *testing.T) {
 		{spnText, Options{Rates: values{"é": 1, "e\u0301": 2}}, 0, "two values"},
 		{spnText, Options{Servers: -1}, 0, "--servers is -1"},
 		{spnText, Options{Exponential: "median"}, 0, "give mean or rate"},
+		{spnText, Options{PIPEVersion: 3}, 0, "give 4 or 5"},
 		{spnText, Options{Net: "x"}, 0, "drop --net"},
 		{"param Size = 1", Options{Set: values{"size": 1}}, 0, `did you mean "Size"?`},
 		{"param Size = 1", Options{Set: values{"Size": math.NaN()}}, 0, "finite"},
@@ -78,6 +81,23 @@ func TestRefusedOptions(t *testing.T) {
 	}
 }
 
+func TestContentTellsTheFormat(t *testing.T) {
+	const andlBody = " {places: A = 2; transitions:}"
+	for _, text := range []string{
+		"place A = 2", "# tr t A -> B\n# spn [x] {\nPLACE A = 2", "param net = 2\nplace A = net",
+		"spn [x]" + andlBody, "PN" + andlBody, "// a\n/*" + strings.Repeat("long ", 20_000) + "*/ gspn /* b */ [1.x]" + andlBody,
+		"# note\n\npl A (2)", "NET{n} pl A (2)", "nt n 1 {x}\npl A (2)", "lb A x\npl A (2)", "\tpl\nA (2)",
+		`<!-- a --><pnml><net><place id="A"><initialMarking><value>2</value></initialMarking></place></net></pnml>`,
+		`<pnml><net id="n"><place id="A"><initialMarking><text>2</text></initialMarking></place></net></pnml>`,
+		`<tpn-editor><tpn-entities><place uuid="1"><properties><property id="0.default.name" name="A"/>` +
+			`<property id="default.marking" marking="2"/></properties></place></tpn-entities></tpn-editor>`,
+	} {
+		if net, err := Read("m", strings.NewReader(text), Options{}); err != nil || formattest.Describe(net) != "A=2" {
+			t.Errorf("%.80q: got %+v, %v", text, net, err)
+		}
+	}
+}
+
 func TestOtherFormatsAreNamed(t *testing.T) {
 	for _, c := range []struct {
 		text   string
@@ -86,10 +106,7 @@ func TestOtherFormatsAreNamed(t *testing.T) {
 	}{
 		{"|0|\n|\nf 0 1 0 1 0 0 0", 3, "again from GreatSPN"},
 		{"|256\n%\n|", 0, "name the .net file"},
-		{"/* a\nnote */\ngspn [x] {", 0, "ANDL"},
-		{"# a note\n\ntr t p -> q", 0, "Tina"},
-		{`<pnml><net><place id="p"><initialMarking><value>1</value></initialMarking></place></net></pnml>`, 1, "PIPE"},
-		{"\n<tpn-editor/>", 2, "ORIS"},
+		{"colspn [x] {}", 1, `class "colspn"`},
 		{`<net netclass="eDSPN"/>`, 1, "TimeNET"},
 		{"\x1f\x8b\x08", 0, "gzip"},
 		{"place \xa8\xb9", 1, "not UTF-8"},
