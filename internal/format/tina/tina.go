@@ -21,6 +21,7 @@ type reader struct {
 	reads               map[int][]petri.Arc // by transition
 	order               order
 	windows, added      bool // for the notices
+	continued           int  // the first line that goes on with the outputs of the line above
 }
 
 // Starts reports whether a text opens with a declaration of Tina.
@@ -52,6 +53,9 @@ func Read(text string, choices draft.Choices) (*draft.Net, error) {
 		if _, err := t.JoinArcs(r.net.Places); err != nil {
 			return nil, err
 		}
+	}
+	if r.continued > 0 {
+		r.net.Notef("line %d starts with no keyword, so it continues the arcs above it", r.continued)
 	}
 	if r.added {
 		r.net.Notef("repeated arcs and markings are added up; of inhibitor arcs the least counts")
@@ -146,6 +150,9 @@ func (r *reader) arcs(arc func(left bool)) {
 	}
 	if r.accept("->") || r.accept("→") {
 		for r.atName() {
+			if r.lineStart {
+				r.continued = cmp.Or(r.continued, r.line)
+			}
 			arc(false)
 		}
 	} else if some {

@@ -24,6 +24,7 @@ var nets = map[string][]string{
 	"tr a p*2 -> tr b q r?-1 -> tr c -> p pr a > b pr c < b": {
 		"p=0 q=0 r=0\na: 2*p -> @1\nb: 1*q -> r<1 p<2 @1\nc: -> 1*p p<2 when ((q<1)||(r>=1)) @1", ordered, untimed,
 	},
+	"tr t ->\nplc q":               {"plc=0 q=0\nt: -> 1*plc 1*q @1", "line 2 starts with no keyword", untimed},
 	"tr a -> p tr b p -> pr a > b": {"p=0\na: -> 1*p @1\nb: 1*p -> disabled", ordered, untimed},
 }
 
