@@ -77,7 +77,7 @@ func detectXML(text string, opts Options) (kind, error) {
 	case root.Name == "tpn-editor":
 		return readerOf(root, oris.Read), nil
 	case root.Name == "net" && root.Attr("netclass") != "":
-		return kind{}, unsupported(root.Line, "TimeNET")
+		return kind{}, source.Fail(root.Line, "TimeNET files are not supported", useSupported)
 	}
 	return kind{}, source.Fail(root.Line, "XML with the root element "+source.Quote(root.Name)+" is not a known net format", useSupported)
 }
@@ -89,8 +89,4 @@ func isStochastic(root *source.Element) bool {
 		}
 	}
 	return false
-}
-
-func unsupported(line int, format string) error {
-	return source.Fail(line, format+" files are not supported", useSupported)
 }
