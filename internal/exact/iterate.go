@@ -1,0 +1,131 @@
+package exact
+
+// A small residual says little of the error where a chain mixes slowly. So the
+// iteration runs twice, from starts far apart and with groups of its own each time,
+// and the two results must agree in every state, however unlikely. Whatever the cycles
+// cannot move keeps the mark of its start, and shows.
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+
+	"github.com/coalesce-spn/coalesce/internal/limit"
+)
+
+// Agreement is the greatest relative difference in any probability that is accepted
+// between the two runs of the iteration.
+const Agreement = 1e-9
+
+// settled has the relative changes in a cycle at which a run ends: at first, and once
+// the runs have disagreed.
+var settled = [...]float64{2e-11, 2e-13}
+
+const (
+	// rough is the change above which the flows are too wrong for their groups to last.
+	rough = 1.0
+
+	// patience is the number of cycles in which the change must halve, or else the
+	// groups are made anew.
+	patience = 25
+
+	// iterationBytes is what a state takes, at the least, beside its arcs.
+	iterationBytes = 24 + 3*16 + 4*(2*window+3) + 16
+)
+
+type iteration struct {
+	*meter
+	top      level
+	row      row
+	anderson *anderson
+	before   []wide
+	change   []float32
+
+	cycles, mostCycles int
+}
+
+// iterate writes a multiple of the steady state to x, and returns the number of cycles
+// and the difference between the runs.
+func iterate(m *meter, c *chain, x []wide, mostCycles int) (cycles int, difference float64) {
+	n, held := c.states(), m.held
+	it := &iteration{
+		meter: m, top: level{chain: c}, row: row{slot: allot[int32](m, n)}, anderson: newAnderson(m, n),
+		before: allot[wide](m, n), change: allot[float32](m, n), mostCycles: mostCycles,
+	}
+	// One start is even. The other is noise, on a slope that parts distant regions.
+	const noise, slope = 3, 10
+	other, random := allot[wide](m, n), rand.New(rand.NewPCG(1, 6))
+	for j := range x {
+		m.spend(8)
+		x[j], other[j] = one, wideExp(noise*random.Float64()+slope*float64(j)/float64(n))
+	}
+	for _, tolerance := range settled {
+		it.run(x, tolerance)
+		it.run(other, tolerance)
+		if difference = it.compare(x, other); difference <= Agreement {
+			m.release(m.held - held)
+			return it.cycles, difference
+		}
+	}
+	panic(abort{notConverged("two runs from different starts differ by a share of %.1e, as the chain mixes too slowly", difference)})
+}
+
+func notConverged(reason string, values ...any) error {
+	return &limit.Error{Cause: "the iteration did not converge: " + fmt.Sprintf(reason, values...), Remedy: useEstimate}
+}
+
+// run cycles until x is settled under groups that were made from flows near its own.
+func (it *iteration) run(x []wide, tolerance float64) {
+	it.top.x = x
+	var age int
+	var drift, mark float64 // all change under these groups, and the change to be halved
+	regroup := func() {
+		it.top.ungroup(it.meter)
+		it.anderson.cycles, age, drift, mark = 0, 0, 0, math.Inf(1)
+	}
+	regroup()
+	for lifetime, waited := 2, 0; ; {
+		copy(it.before, x)
+		it.top.cycle(it.meter, &it.row, float64(len(it.top.arcs)))
+		change := it.compare(x, it.before)
+		it.cycles, age, drift, waited = it.cycles+1, age+1, drift+change, waited+1
+		if change < mark/2 {
+			mark, waited = change, 0
+		}
+		switch {
+		case change <= tolerance && drift <= rough:
+			return
+		case it.cycles >= it.mostCycles || math.IsNaN(change):
+			panic(abort{notConverged("after %d cycles a probability still changes by a share of %.1e", it.cycles, change)})
+		case drift > rough && (age >= lifetime || change < rough/10), waited >= patience:
+			regroup()
+			lifetime = min(lifetime+2, patience)
+		default:
+			it.anderson.extrapolate(it.meter, x, it.change)
+		}
+	}
+}
+
+// compare scales x to a sum of 1, and sets it.change to the logarithms of x/y less
+// their mean. It returns their range, which bounds the relative difference in any
+// probability, and in any mean of a function that is not negative.
+func (it *iteration) compare(x, y []wide) float64 {
+	var sumX, sumY wide
+	for j := range x {
+		it.spend(1)
+		sumX, sumY = sumX.plus(x[j]), sumY.plus(y[j])
+	}
+	sumX, sumY = sumX.tidy(), sumY.tidy()
+	least, most, mean := math.Inf(1), math.Inf(-1), 0.0
+	for j := range x {
+		it.spend(8)
+		x[j] = x[j].over(sumX).tidy()
+		change := x[j].times(sumY).over(y[j]).log()
+		it.change[j], least, most, mean = float32(change), min(least, change), max(most, change), mean+change
+	}
+	mean /= float64(len(x))
+	for j := range it.change {
+		it.change[j] -= float32(mean)
+	}
+	return most - least
+}
