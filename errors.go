@@ -6,6 +6,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 )
@@ -41,6 +42,9 @@ func classified(err error) error {
 		return kindError{ErrLimit, err}
 	}
 	if _, ok := errors.AsType[*saturation.FormulaError](err); ok {
+		return invalid(err)
+	}
+	if _, ok := errors.AsType[*measure.Undefined](err); ok {
 		return invalid(err)
 	}
 	if _, ok := errors.AsType[*engine.Refusal](err); ok {

@@ -8,6 +8,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/coupling"
+	"github.com/coalesce-spn/coalesce/internal/estimate"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -16,6 +17,7 @@ import (
 // it. The net must not change while it is in use.
 type Sampler struct {
 	plan, checker *plan.Plan // the checker may be nil
+	net           *petri.Net
 	options       Options
 }
 
@@ -30,7 +32,7 @@ func NewSampler(ctx context.Context, net *petri.Net, options Options) (*Sampler,
 	if wholeSet {
 		prepare = planner.WholeSet
 	}
-	s := &Sampler{options: options}
+	s := &Sampler{net: net, options: options}
 	if s.plan, err = prepare(ctx, options.engine()); err == nil && options.Verify {
 		s.checker, err = planner.Checker(ctx, s.plan.Name, wholeSet)
 	}
@@ -81,6 +83,8 @@ func (s *Sampler) Samples(ctx context.Context, seed uint64, n int) iter.Seq2[[]i
 		}
 	}
 }
+
+func (s *Sampler) openDrawer() (estimate.Draw, func()) { return s.plan.Drawer() }
 
 // Candidates is what incomplete coupling leaves. It is not a sample: the sample
 // is one of the markings, and nothing says which, or how likely each is.

@@ -78,7 +78,7 @@ net such as phil:500.`,
 			return err
 		},
 	}
-	root.AddCommand(sampleCommand(c), checkCommand(c), modesCommand(c), convertCommand(c), modelsCommand(c), benchCommand(c))
+	root.AddCommand(sampleCommand(c), estimateCommand(c), checkCommand(c), modesCommand(c), convertCommand(c), modelsCommand(c), benchCommand(c))
 	root.SetArgs(args)
 	root.SetOut(c.out)
 	root.SetErr(c.err)

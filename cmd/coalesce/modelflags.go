@@ -6,6 +6,7 @@ import (
 	"maps"
 	"math"
 	"os"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -18,14 +19,15 @@ import (
 
 // modelFlags settle what a model leaves open.
 type modelFlags struct {
-	set, rates assignments
-	ratesFile  string
-	options    coalesce.LoadOptions
+	set       settings
+	rates     assignments
+	ratesFile string
+	options   coalesce.LoadOptions
 }
 
 func (m *modelFlags) register(flags *pflag.FlagSet) {
-	m.set, m.rates = assignments{}, assignments{}
-	flags.Var(m.set, "set", "bind a parameter, as `NAME=VALUE` (repeatable)")
+	m.rates = assignments{}
+	flags.Var(&m.set, "set", "bind a parameter, as `NAME=VALUE` (repeatable)")
 	flags.StringVar(&m.options.Net, "net", "", "the `NAME` of the net, in a file that has several")
 	flags.Var((*servers)(&m.options.Servers), "servers", "servers where the model does not say (default 1)")
 	flags.Var(m.rates, "rate", "give or override a transition's rate, as `T=R` (repeatable)")
@@ -37,16 +39,24 @@ func (m *modelFlags) register(flags *pflag.FlagSet) {
 	flags.Uint64Var(&m.options.RateSeed, "rate-seed", 0, "the seed `S` of a built-in net's rates (default 1)")
 }
 
-// load reads the model. Reading may wait on a pipe, so it is left behind if the
-// context ends first.
+// load reads the model, for a command that sweeps nothing.
 func (m *modelFlags) load(ctx context.Context, model string, c console) (*petri.Net, error) {
+	if swept := m.set.swept(); swept != nil {
+		return nil, usagef("--set gives %q several values, and only estimate and solve sweep; give one number, with a point for decimals", swept[0])
+	}
+	return m.loadAt(ctx, model, slices.Collect(m.set.points())[0], c)
+}
+
+// loadAt reads the model with its parameters bound. Reading may wait on a pipe, so it is
+// left behind if the context ends first.
+func (m *modelFlags) loadAt(ctx context.Context, model string, bound map[string]float64, c console) (*petri.Net, error) {
 	type loaded struct {
 		net *petri.Net
 		err error
 	}
 	done := make(chan loaded, 1)
 	go func() {
-		net, err := m.read(model, c)
+		net, err := m.read(model, bound, c)
 		done <- loaded{net, err}
 	}()
 	select {
@@ -57,9 +67,9 @@ func (m *modelFlags) load(ctx context.Context, model string, c console) (*petri.
 	}
 }
 
-func (m *modelFlags) read(model string, c console) (*petri.Net, error) {
+func (m *modelFlags) read(model string, bound map[string]float64, c console) (*petri.Net, error) {
 	options := m.options
-	options.Set, options.Rates, options.Notice = m.set, map[string]float64{}, c.notice
+	options.Set, options.Rates, options.Notice = bound, map[string]float64{}, c.notice
 	if m.ratesFile != "" {
 		file, err := os.Open(m.ratesFile)
 		if err != nil {
@@ -86,20 +96,37 @@ func (a assignments) String() string { return "" }
 func (a assignments) Type() string   { return "NAME=VALUE" }
 
 func (a assignments) Set(argument string) error {
-	cut := strings.LastIndex(argument, "=") // a name may have one too
-	if cut <= 0 {
-		return errors.New("write NAME=VALUE")
+	name, number, err := splitAssignment(argument)
+	if err != nil {
+		return err
 	}
-	name := strings.TrimSpace(argument[:cut])
-	value, err := strconv.ParseFloat(strings.TrimSpace(argument[cut+1:]), 64)
-	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
-		return errors.New("the value must be one number, such as 3 or 0.5")
+	value, err := parseNumber(number)
+	if err != nil {
+		return err
 	}
 	if old, ok := a[name]; ok && old != value {
-		return errors.New("that name has another value already; give it once")
+		return errGivenTwice
 	}
 	a[name] = value
 	return nil
+}
+
+var errGivenTwice = errors.New("that name has another value already; give it once")
+
+func splitAssignment(argument string) (name, value string, err error) {
+	cut := strings.LastIndex(argument, "=") // a name may have one too
+	if cut <= 0 {
+		return "", "", errors.New("write NAME=VALUE")
+	}
+	return strings.TrimSpace(argument[:cut]), argument[cut+1:], nil
+}
+
+func parseNumber(text string) (float64, error) {
+	value, err := strconv.ParseFloat(strings.TrimSpace(text), 64)
+	if err != nil || math.IsNaN(value) || math.IsInf(value, 0) {
+		return 0, errors.New("the value must be a number, such as 3 or 0.5")
+	}
+	return value, nil
 }
 
 // servers is the flag --servers.

@@ -44,6 +44,19 @@ func (c *Coupler) Samples(ctx context.Context, seed uint64, n, workers int) iter
 	return c.outcomes(ctx, seed, n, workers, 1, relaxed)
 }
 
+// Drawer returns a function that draws the sample of a stream, for one goroutine, and
+// one that gives its memory back.
+func (c *Coupler) Drawer() (draw func(context.Context, update.Stream) ([]int, error), stop func()) {
+	d := c.newDrawer(relaxed)
+	return func(ctx context.Context, stream update.Stream) ([]int, error) {
+		outcome, err := d.draw(ctx, stream, 1)
+		if err != nil {
+			return nil, err
+		}
+		return outcome.Markings[0], nil
+	}, d.set.Close
+}
+
 // Unrelaxed is Samples with the true set of markings throughout, so that Steps is
 // the chain's own coupling time.
 func (c *Coupler) Unrelaxed(ctx context.Context, seed uint64, n, workers int) iter.Seq2[Outcome, error] {

@@ -81,6 +81,17 @@ func (m *Machine) Level(s State) int32 { return m.nodes[s].level }
 // Value returns the value of a decided state.
 func (m *Machine) Value(s State) float64 { return m.nodes[s].value }
 
+// Range returns bounds on a state's values, which are infinite if none are known.
+func (m *Machine) Range(s State) (low, high float64) {
+	switch n := m.nodes[s]; {
+	case n.safe:
+		return n.low, n.high
+	case n.op == petri.Not || n.op == petri.And || n.op == petri.Or || petri.Less <= n.op && n.op <= petri.NotEqual:
+		return 0, 1
+	}
+	return math.Inf(-1), math.Inf(1)
+}
+
 // Holds reports whether a decided state has a value, and that is not 0.
 func (m *Machine) Holds(s State) bool { return m.Value(s) != 0 && !math.IsNaN(m.Value(s)) }
 

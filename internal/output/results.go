@@ -1,0 +1,156 @@
+package output
+
+// The results of estimate and solve.
+
+import (
+	"bytes"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math"
+	"strconv"
+
+	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/internal/text"
+)
+
+// Answer is results, with how they were found.
+type Answer struct {
+	coalesce.Results
+	Intervals bool
+	Heading   string   // for people
+	Notes     []string // for people, after the tables
+	Facts     Object   // for JSON
+}
+
+// Object is a JSON object that keeps the order of its keys.
+type Object []member
+
+type member struct {
+	key   string
+	value json.RawMessage
+}
+
+// With returns the object with one more key. The value must be one that encodes.
+func With[T any](o Object, key string, value T) Object {
+	encoded, err := json.Marshal(value)
+	if err != nil {
+		panic(err)
+	}
+	return append(o, member{key, encoded})
+}
+
+// MarshalJSON implements json.Marshaler.
+func (o Object) MarshalJSON() ([]byte, error) {
+	b := bytes.NewBufferString("{")
+	for i, m := range o {
+		if i > 0 {
+			b.WriteByte(',')
+		}
+		key, err := json.Marshal(m.key)
+		if err != nil {
+			return nil, err
+		}
+		fmt.Fprintf(b, "%s:%s", key, m.value)
+	}
+	return append(b.Bytes(), '}'), nil
+}
+
+// finite returns nil, which JSON writes as null, for an infinite number.
+func finite(x float64) *float64 {
+	if math.IsInf(x, 0) || math.IsNaN(x) {
+		return nil
+	}
+	return &x
+}
+
+// section is the values of one kind, under their JSON key.
+type section struct {
+	key    string
+	values []coalesce.Value
+}
+
+func (a *Answer) sections() []section {
+	return []section{
+		{"mean_tokens", a.MeanTokens}, {"throughput", a.Throughput}, {"utilisation", a.Utilisation},
+		{"waiting_time", a.WaitingTime}, {"measures", a.Measures},
+	}
+}
+
+func (a *Answer) valueJSON(v coalesce.Value) Object {
+	o := With(nil, "value", finite(v.Value))
+	if a.Intervals {
+		o = With(With(o, "low", finite(v.Low)), "high", finite(v.High))
+	}
+	return o
+}
+
+func (a *Answer) appendJSON(o Object) Object {
+	o = append(o, a.Facts...)
+	for _, s := range a.sections() {
+		var values Object
+		for _, v := range s.values {
+			values = With(values, v.Name, a.valueJSON(v))
+		}
+		o = With(o, s.key, values)
+	}
+	var distributions Object
+	for _, d := range a.Distributions {
+		probabilities := make([]Object, len(d.Probability))
+		for count, v := range d.Probability {
+			probabilities[count] = a.valueJSON(v)
+		}
+		distributions = With(distributions, d.Place, probabilities)
+	}
+	return With(o, "distributions", distributions)
+}
+
+// line is one value, as CSV and sweeps list them.
+type line struct {
+	quantity string
+	coalesce.Value
+}
+
+func (a *Answer) lines() (lines []line) {
+	for _, s := range a.sections() {
+		for _, v := range s.values {
+			lines = append(lines, line{s.key, v})
+		}
+	}
+	for _, d := range a.Distributions {
+		for _, v := range d.Probability {
+			v.Name = d.Place + "=" + v.Name
+			lines = append(lines, line{"probability", v})
+		}
+	}
+	return lines
+}
+
+// cells returns a value for CSV, with every digit. An infinite end is an empty cell.
+func (a *Answer) cells(v coalesce.Value) []string {
+	cells := make([]string, 3)
+	for i, x := range []float64{v.Value, v.Low, v.High} {
+		if finite(x) != nil {
+			cells[i] = strconv.FormatFloat(x, 'g', -1, 64)
+		}
+	}
+	if a.Intervals {
+		return cells
+	}
+	return cells[:1]
+}
+
+// WriteAnswer writes the results of estimating or solving.
+func WriteAnswer(w io.Writer, format Format, a *Answer) error {
+	switch format {
+	case JSON:
+		return writeJSON(w, a.appendJSON(nil))
+	case CSV:
+		rows := [][]string{[]string{"quantity", "name", "value", "low", "high"}[:2+len(a.cells(coalesce.Value{}))]}
+		for _, l := range a.lines() {
+			rows = append(rows, append([]string{l.quantity, text.Cell(l.Name)}, a.cells(l.Value)...))
+		}
+		return writeString(w, csvText(rows...))
+	}
+	return writeString(w, a.table())
+}

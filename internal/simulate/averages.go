@@ -1,0 +1,80 @@
+package simulate
+
+import (
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/measure"
+)
+
+// track is a value that changes in steps, with its integral up to its last change.
+type track struct{ value, since, area float64 }
+
+func (t *track) set(value, now float64) {
+	if value != t.value {
+		t.value, t.since, t.area = value, now, t.area+float64(t.value*(now-t.since))
+	}
+}
+
+// mean returns the average from start to now, and begins a new one.
+func (t *track) mean(start, now float64) float64 {
+	mean := t.value // exactly, if it never changed
+	if t.since > start {
+		mean = (t.area + float64(t.value*(now-t.since))) / (now - start)
+	}
+	t.since, t.area = now, 0
+	return mean
+}
+
+// averages is what a run has gathered.
+type averages struct {
+	start                        float64
+	tokens, rate, busy, measures []track
+	counts                       []track        // by distribution
+	means                        *measure.Means // only the distributions, as times
+	firings                      []float64      // by immediate transition
+	assigned                     []float64      // by place: the inflow from transitions with assignments
+	before                       []int          // scratch
+}
+
+func zeros[T track | float64](old []T, size int) []T {
+	old = slices.Grow(old[:0], size)[:size]
+	clear(old)
+	return old
+}
+
+func (a *averages) reset(request *measure.Request) {
+	places, transitions := len(request.Net.Places), len(request.Net.Transitions)
+	a.tokens, a.assigned = zeros(a.tokens, places), zeros(a.assigned, places)
+	a.rate, a.busy, a.firings = zeros(a.rate, transitions), zeros(a.busy, transitions), zeros(a.firings, transitions)
+	a.measures, a.counts = zeros(a.measures, len(request.Net.Measures)), zeros(a.counts, len(request.Distributions))
+	a.start, a.means = 0, request.NewMeans()
+}
+
+// Means returns the averages since the start or the last call, after which some time must
+// have passed. A timed transition's throughput is the average of its rate, which has the
+// mean of its firings and less noise.
+func (r *Run) Means() *measure.Means {
+	m, start, elapsed := r.means, r.start, r.now-r.start
+	for p := range m.Tokens {
+		m.Tokens[p], m.Inflow[p] = r.tokens[p].mean(start, r.now), r.assigned[p]/elapsed
+	}
+	for t := range m.Throughput {
+		m.Throughput[t], m.Utilisation[t] = r.rate[t].mean(start, r.now)+r.firings[t]/elapsed, r.busy[t].mean(start, r.now)
+	}
+	m.AddArcInflows(r.Net)
+	for i := range m.Measures {
+		m.Measures[i] = r.measures[i].mean(start, r.now)
+	}
+	for i := range m.Distributions {
+		c := &r.counts[i]
+		m.AddMass(i, int(c.value), r.now-c.since)
+		for count := range m.Distributions[i] {
+			m.Distributions[i][count] /= elapsed
+		}
+		c.since = r.now
+	}
+	clear(r.firings)
+	clear(r.assigned)
+	r.start, r.means = r.now, r.NewMeans()
+	return m
+}

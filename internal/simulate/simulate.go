@@ -1,0 +1,252 @@
+// Package simulate runs a net forward in time, and averages over the run.
+//
+// It is Gillespie's direct method on the net's own firing rule. A firing makes it look
+// again only at what reads the places that changed, and every average is brought up to
+// date only when its value changes. So a firing costs the same in a net of any size,
+// but for the depth of the tree of rates.
+package simulate
+
+import (
+	"context"
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/event"
+	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// Model is a request, indexed for simulation. Goroutines may share it.
+type Model struct {
+	*measure.Request
+	changed [][]int32 // by transition: the places
+
+	// By place, what reads it. Timed transitions, measures and distributions are numbered
+	// in that order, as readers.
+	urgent, readers [][]int32
+}
+
+// NewModel takes a valid net with no Delay.
+func NewModel(request *measure.Request) *Model {
+	net := request.Net
+	m := &Model{request, make([][]int32, len(net.Transitions)), make([][]int32, len(net.Places)), make([][]int32, len(net.Places))}
+	note := func(lists [][]int32, reader int, places []int) {
+		slices.Sort(places)
+		for _, p := range slices.Compact(places) {
+			lists[p] = append(lists[p], int32(reader))
+		}
+	}
+	declared := event.New(&petri.Net{Places: net.Places}, nil)
+	declared.Net = net
+	for i := range net.Transitions {
+		t := &net.Transitions[i]
+		reads := event.FormulaPlaces(t)
+		for _, term := range declared.Arcs(i).Terms {
+			if term.Min > 0 || term.Max < event.NoMax {
+				reads = append(reads, int(term.Level))
+			}
+			if term.Delta != 0 || slices.ContainsFunc(t.Assignments, func(a petri.Assignment) bool { return a.Place == int(term.Level) }) {
+				m.changed[i] = append(m.changed[i], term.Level)
+			}
+		}
+		if t.Immediate {
+			note(m.urgent, i, reads)
+		} else {
+			note(m.readers, i, reads)
+		}
+	}
+	for i, formula := range net.Measures {
+		note(m.readers, len(net.Transitions)+i, slices.Collect(formula.Formula.Places()))
+	}
+	for i, places := range request.Distributions {
+		note(m.readers, len(net.Transitions)+len(net.Measures)+i, slices.Clone(places))
+	}
+	return m
+}
+
+// Run is one trajectory. It belongs to one goroutine.
+type Run struct {
+	*Model
+	random  *rand.Rand
+	marking []int
+	now     float64
+
+	rates      rateTree
+	immediates immediates
+
+	// Since the last tangible marking:
+	stale, staleReaders marked
+
+	averages
+}
+
+// NewRun returns a run that must be started.
+func (m *Model) NewRun() *Run {
+	net := m.Net
+	return &Run{
+		Model: m, rates: newRateTree(len(net.Transitions)), immediates: newImmediates(net),
+		stale: newMarked(len(net.Places)), staleReaders: newMarked(len(net.Transitions) + len(net.Measures) + len(m.Distributions)),
+	}
+}
+
+// Start begins at a marking of a net whose immediate firings come to an end.
+func (r *Run) Start(ctx context.Context, marking []int, random *rand.Rand) error {
+	r.marking, r.random = append(r.marking[:0], marking...), random
+	r.now = 0
+	r.averages.reset(r.Request)
+	for p := range marking {
+		r.stale.add(int32(p))
+	}
+	for reader := range r.staleReaders.in {
+		if reader >= len(r.Net.Transitions) || !r.Net.Transitions[reader].Immediate {
+			r.staleReaders.add(int32(reader))
+		} else {
+			r.immediates.update(int32(reader), r.marking)
+		}
+	}
+	return r.settle(ctx)
+}
+
+// Marking returns the present marking, which is good until the run goes on.
+func (r *Run) Marking() []int { return r.marking }
+
+// Time returns the model time since the start.
+func (r *Run) Time() float64 { return r.now }
+
+// pollEvery is the firings between two looks at the context.
+const pollEvery = 1 << 10
+
+// Advance goes on until a time, or for so many timed firings if those come first.
+func (r *Run) Advance(ctx context.Context, until float64, firings int) error {
+	for fired := range firings {
+		if fired%pollEvery == 0 && ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		total := r.rates.total()
+		if r.now += r.random.ExpFloat64() / total; r.now >= until {
+			r.now = until // the clock has no memory, so this firing can be dropped
+			return nil
+		}
+		if err := r.fire(r.rates.find(r.random.Float64() * total)); err != nil {
+			return err
+		}
+		if err := r.settle(ctx); err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func (r *Run) fire(transition int32) error {
+	t, changed := &r.Net.Transitions[transition], r.changed[transition]
+	if len(t.Assignments) == 0 {
+		t.Fire(r.marking)
+	} else {
+		r.before = r.before[:0]
+		for _, p := range changed {
+			r.before = append(r.before, r.marking[p])
+		}
+		t.Fire(r.marking)
+		for i, p := range changed {
+			r.assigned[p] += float64(max(r.marking[p]-r.before[i], 0))
+		}
+	}
+	for _, p := range changed {
+		if r.stale.add(p); r.marking[p] > petri.MaxTokens {
+			return &limit.Error{Cause: fmt.Sprintf("place %q has come to hold more than %d tokens", r.Net.Places[p].Name, petri.MaxTokens), Remedy: "use smaller numbers"}
+		}
+		for _, u := range r.urgent[p] {
+			r.immediates.update(u, r.marking)
+		}
+	}
+	return nil
+}
+
+// settle fires immediate transitions until none is enabled, and takes in the marking.
+func (r *Run) settle(ctx context.Context) error {
+	for fired := 1; len(r.immediates.enabled) > 0; fired++ {
+		if fired%pollEvery == 0 && ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		u := r.immediates.choose(r.random)
+		r.firings[u]++
+		if err := r.fire(u); err != nil {
+			return err
+		}
+	}
+	for _, p := range r.stale.take() {
+		r.tokens[p].set(float64(r.marking[p]), r.now)
+		for _, reader := range r.readers[p] {
+			r.staleReaders.add(reader)
+		}
+	}
+	net := r.Net
+	for _, reader := range r.staleReaders.take() {
+		switch i := int(reader) - len(net.Transitions); {
+		case i < 0:
+			r.updateRate(reader)
+		case i < len(net.Measures):
+			value := net.Measures[i].Formula.At(r.marking)
+			if math.IsNaN(value) {
+				return &measure.Undefined{Measure: net.Measures[i].Name}
+			}
+			r.measures[i].set(value, r.now)
+		default:
+			r.updateCount(i - len(net.Measures))
+		}
+	}
+	return nil
+}
+
+func (r *Run) updateRate(transition int32) {
+	t := &r.Net.Transitions[transition]
+	degree := t.Degree(r.marking)
+	rate := t.RateAt(degree)
+	if degree > 0 && (t.RateFormula != nil || t.MassAction) {
+		if rate = t.RateIn(r.marking); rate == 0 {
+			degree = 0
+		}
+	}
+	r.busy[transition].set(measure.Busy(t, degree), r.now)
+	if r.rate[transition].set(rate, r.now); rate != r.rates.at(transition) {
+		r.rates.set(transition, rate)
+	}
+}
+
+func (r *Run) updateCount(distribution int) {
+	count := 0
+	for _, p := range r.Distributions[distribution] {
+		count += r.marking[p]
+	}
+	if c := &r.counts[distribution]; float64(count) != c.value {
+		r.means.AddMass(distribution, int(c.value), r.now-c.since)
+		c.value, c.since = float64(count), r.now
+	}
+}
+
+// marked is a set of small numbers.
+type marked struct {
+	list []int32
+	in   []bool
+}
+
+func newMarked(size int) marked { return marked{in: make([]bool, size)} }
+
+func (m *marked) add(i int32) {
+	if !m.in[i] {
+		m.in[i], m.list = true, append(m.list, i)
+	}
+}
+
+// take empties the set. What it returns is good until the next add.
+func (m *marked) take() []int32 {
+	list := m.list
+	for _, i := range list {
+		m.in[i] = false
+	}
+	m.list = list[:0]
+	return list
+}

@@ -1,0 +1,130 @@
+package coalesce
+
+import (
+	"fmt"
+	"slices"
+	"strconv"
+
+	"github.com/coalesce-spn/coalesce/internal/estimate"
+	"github.com/coalesce-spn/coalesce/internal/format/source"
+	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// Value is a named number. An estimate has its confidence interval from Low to High,
+// which are infinite where nothing bounds it. In an exact solution both equal Value.
+type Value struct {
+	Name             string
+	Value, Low, High float64
+}
+
+// Results are averages over time in the steady state. Each list is in the net's order.
+// After the unfolded places or transitions of a coloured net come their sums.
+type Results struct {
+	MeanTokens []Value
+
+	// Throughput is the firings in unit time, of immediate transitions too.
+	Throughput []Value
+
+	// Utilisation is the mean share of a timed transition's servers that are busy. For
+	// infinitely many, it is the probability that the transition is enabled.
+	Utilisation []Value
+
+	// WaitingTime is how long a token stays in a place, by Little's law. A place at which
+	// no token arrives has none.
+	WaitingTime []Value
+
+	// Measures are the means of the net's measures.
+	Measures []Value
+
+	Distributions []Distribution
+}
+
+// Distribution is the law of a place's tokens.
+type Distribution struct {
+	Place string
+
+	// Probability is by count of tokens, from 0 to the greatest that occurred.
+	Probability []Value
+}
+
+// longestDistribution bounds the counts that a distribution lists.
+const longestDistribution = 1 << 20
+
+// newRequest looks up the places whose distributions are wanted.
+func newRequest(net *petri.Net, distributions []string) (*measure.Request, error) {
+	request, places := &measure.Request{Net: net}, measure.Places(net)
+	for _, name := range distributions {
+		i := slices.IndexFunc(places, func(g measure.Group) bool { return g.Name == source.Normalize(name) })
+		if i < 0 {
+			names := make([]string, len(places))
+			for p, g := range places {
+				names[p] = g.Name
+			}
+			return nil, invalid(fmt.Errorf("a distribution is asked of %q, which is not a place; %s", name, source.Suggest(name, names, "the places are "+source.List(names))))
+		}
+		request.Distributions = append(request.Distributions, places[i].Members)
+	}
+	return request, nil
+}
+
+// checkDistributions takes the places' bounds, or nil if there are none.
+func checkDistributions(request *measure.Request, bounds []int) error {
+	for _, places := range request.Distributions {
+		for _, p := range places {
+			if bounds != nil && bounds[p] > longestDistribution/len(places) {
+				return classified(&limit.Error{
+					Cause:  fmt.Sprintf("the distribution of %q would list more than %d counts", request.Net.Places[p].Name, longestDistribution),
+					Remedy: "ask for a measure such as Queue > 1000 instead",
+				})
+			}
+		}
+	}
+	return nil
+}
+
+func (r *Results) add(q *measure.Quantity, x estimate.Interval) {
+	list := [...]*[]Value{
+		measure.Tokens: &r.MeanTokens, measure.Throughput: &r.Throughput, measure.Utilisation: &r.Utilisation,
+		measure.WaitingTime: &r.WaitingTime, measure.Formula: &r.Measures,
+	}[q.Kind]
+	*list = append(*list, Value{q.Name, x.Value, x.Low, x.High})
+}
+
+func (r *Results) addDistribution(place string, probabilities []estimate.Interval) {
+	d := Distribution{Place: place}
+	for count, x := range probabilities {
+		d.Probability = append(d.Probability, Value{strconv.Itoa(count), x.Value, x.Low, x.High})
+	}
+	r.Distributions = append(r.Distributions, d)
+}
+
+func estimatedResults(s *estimate.Summary, distributions []string) (r Results) {
+	for i := range s.Quantities {
+		if x, known := s.Interval(i); known {
+			r.add(&s.Quantities[i], x)
+		}
+	}
+	for i, place := range distributions {
+		r.addDistribution(place, s.Distribution(i))
+	}
+	return r
+}
+
+func exactResults(net *petri.Net, means *measure.Means, distributions []string) (r Results) {
+	exactly := func(x float64) estimate.Interval { return estimate.Interval{Value: x, Low: x, High: x} }
+	for _, q := range measure.Quantities(net) {
+		if value, divisor := q.Of(means); divisor > 0 {
+			r.add(&q, exactly(value/divisor))
+		}
+	}
+	for i, place := range distributions {
+		probabilities := make([]estimate.Interval, len(means.Distributions[i]))
+		for count, p := range means.Distributions[i] {
+			probabilities[count] = exactly(p)
+		}
+		r.addDistribution(place, probabilities)
+	}
+	return r
+}
