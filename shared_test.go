@@ -5,12 +5,14 @@ package coalesce_test
 import (
 	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
 	"os"
 	"strings"
 	"testing"
 
 	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -41,46 +43,78 @@ func TestEveryDigestOfThePeer(t *testing.T) {
 type expectation struct {
 	File, Net, Status string
 	Params            map[string]float64
-	States            *string
+	States, Vanishing *string
 	Recurrent         string             `json:"recurrent_states"`
 	MeanTokens        map[string]float64 `json:"mean_tokens"`
+	Throughput        map[string]float64
+}
+
+// forRealNets runs a test on each entry of expected.json that can be read.
+func forRealNets(t *testing.T, test func(*testing.T, *petri.Net, expectation)) {
+	for _, want := range readJSON[[]expectation](t, "nets/expected.json") {
+		t.Run(fmt.Sprint(want.File, " ", want.Net, want.Params), func(t *testing.T) {
+			t.Parallel()
+			options := coalesce.LoadOptions{Net: want.Net, Set: want.Params, IDs: true, AnyTiming: want.MeanTokens == nil}
+			net, err := coalesce.Load(testnet.Shared(t, "nets/"+want.File), options)
+			if want.Status == "unknown" && errors.Is(err, coalesce.ErrInvalid) {
+				t.Log(err)
+				return
+			}
+			testnet.Must(t, err)
+			test(t, net, want)
+		})
+	}
 }
 
 func TestRealNets(t *testing.T) {
-	for _, want := range readJSON[[]expectation](t, "nets/expected.json") {
-		t.Run(want.File+" "+want.Net, func(t *testing.T) {
-			options := coalesce.LoadOptions{Net: want.Net, Set: want.Params, IDs: true}
-			net, err := coalesce.Load(testnet.Shared(t, "nets/"+want.File), options)
-			if errors.Is(err, coalesce.ErrInvalid) && !strings.HasPrefix(want.File, "pnml-mcc/") {
-				t.Skip(err)
+	forRealNets(t, func(t *testing.T, net *petri.Net, want expectation) {
+		if want.Status != "ergodic" && want.Status != "transient+one class" {
+			_, err := coalesce.NewSampler(t.Context(), net, coalesce.Options{})
+			if t.Log(err); !errors.Is(err, coalesce.ErrNotApplicable) {
+				t.Fatal("it is not refused")
 			}
-			testnet.Must(t, err)
-			v, err := coalesce.Check(t.Context(), net, coalesce.Options{})
-			testnet.Must(t, err)
-			if string(v.Status) != strings.TrimSuffix(want.Status, "+one class") || (v.States == nil) != (want.States == nil) ||
-				v.States != nil && v.States.String() != *want.States || v.Status == coalesce.Transient && v.Recurrent.String() != want.Recurrent {
-				t.Fatalf("%s with %v markings, %v recurrent; want %s", v.Status, v.States, v.Recurrent, want.Status)
-			}
-			if want.MeanTokens != nil {
-				expectMeans(t, net, v.Bounds, want.MeanTokens)
-			}
-		})
-	}
+		}
+		if want.Status == "unknown" && want.States == nil {
+			return
+		}
+		v, err := coalesce.Check(t.Context(), net, coalesce.Options{})
+		testnet.Must(t, err)
+		status := strings.NewReplacer("+one class", "", "unknown", "timeless").Replace(want.Status)
+		if string(v.Status) != status || (v.States == nil) != (want.States == nil) ||
+			v.States != nil && (v.States.String() != *want.States || v.Vanishing.String() != *want.Vanishing) ||
+			v.Status == coalesce.Transient && v.Recurrent.String() != want.Recurrent {
+			t.Fatalf("%s with %v markings, %v vanishing, %v recurrent; want %s", v.Status, v.States, v.Vanishing, v.Recurrent, want.Status)
+		}
+		if want.MeanTokens != nil {
+			expectMeans(t, net, v.Bounds, want.MeanTokens)
+		}
+	})
 }
 
 // expectMeans uses Bernstein's inequality, with the greatest variance that a
 // place's mean and bound allow.
 func expectMeans(t *testing.T, net *petri.Net, bounds []int, want map[string]float64) {
 	const n, falseAlarm = 1000, 1e-7
-	samples := draw(t, net, coalesce.Options{}, 1, n)
-	for p, place := range net.Places {
-		sum := 0
-		for _, marking := range samples {
-			sum += marking[p]
+	samples, compared := draw(t, net, coalesce.Options{Engine: "mdd"}, 1, n), 0
+	for _, place := range measure.Places(net) {
+		mean, listed := want[place.Name]
+		if !listed {
+			continue
 		}
-		mean, bound, l := want[place.Name], float64(bounds[p]), math.Log(2/falseAlarm)/n
+		sum, bound := 0, 0.0
+		for _, p := range place.Members {
+			for _, marking := range samples {
+				sum += marking[p]
+			}
+			bound += float64(bounds[p])
+		}
+		l := math.Log(2/falseAlarm) / n
 		if got := float64(sum) / n; math.Abs(got-mean) > math.Sqrt(2*l*max(mean*(bound-mean), 0))+2*l*bound/3 {
 			t.Errorf("%s has mean %v, want %v", place.Name, got, mean)
 		}
+		compared++
+	}
+	if compared != len(want) {
+		t.Errorf("the net has %d of the %d places", compared, len(want))
 	}
 }

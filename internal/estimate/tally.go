@@ -94,11 +94,12 @@ func (t *tally) interval(l level, within limits) Interval {
 }
 
 // rareExcess bounds the mean distance from an extreme that few replications left. It is the
-// gamma interval for a weighted sum of Poisson counts, which allows for one more of the largest.
+// gamma interval for a weighted sum of Poisson counts, which allows for one more.
+// So few say little of how large one can be, so that one is twice the largest.
 func (t *tally) rareExcess(e extreme, l level) float64 {
 	largest := t.most.value - t.least.value
 	distance := math.Abs(t.mean-e.value) / largest
-	sum, squares := t.n*distance+1, t.squares/largest/largest+t.n*distance*distance+1
+	sum, squares := t.n*distance+2, t.squares/largest/largest+t.n*distance*distance+4
 	return largest * distuv.Gamma{Alpha: sum * sum / squares, Beta: sum / squares}.Quantile(1-l.tail) / t.n
 }
 
