@@ -39,15 +39,15 @@ func TestIntervalsCoverAsOftenAsTheySay(t *testing.T) {
 	for name, net := range map[string]*petri.Net{
 		"queues":   testnet.BuiltIn(t, "loop:3,4"),
 		"workcell": workcell,
-		// It changes sides once in some thousands of firings, and so seldom within a run.
+		// It changes sides once in about 10,000 firings, and so seldom within a run.
 		"bimodal": testnet.Parse(t, `
-			place A = 4, B, C, D
+			place A = 2, B, C, D
 			transition ab: A -> B rate 1
 			transition ba: B -> A rate 1.5
 			transition cd: C -> D rate 2
 			transition dc: D -> C rate 1
-			transition leave: 4 B -> 4 C rate 3e-2
-			transition return: 4 D -> 4 A rate 6e-3`),
+			transition leave: 2 B -> 2 C rate 1e-3
+			transition return: 2 D -> 2 A rate 4e-4`),
 	} {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()

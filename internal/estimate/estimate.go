@@ -63,7 +63,7 @@ func (e *Estimator) Replications(ctx context.Context, n int, duration float64) i
 }
 
 const (
-	pilots     = 4
+	pilots     = 3
 	firstPilot = 1 << 63 // the index of its sample, which no replication has
 
 	shortest, longest = 1 << 10, 1 << 21 // steps
@@ -83,9 +83,11 @@ type Length struct {
 }
 
 // Pilot chooses the length from runs of its own. It doubles their steps until one stretch
-// agrees with the next. This counts no clock time, so it is the same on every machine.
+// agrees with the next, and takes the median.
+// This counts no clock time, so it is the same on every machine.
 func (e *Estimator) Pilot(ctx context.Context) (Length, error) {
-	steps, pace := 0, 0.0
+	var steps []int
+	pace := 0.0 // steps in unit time
 	for length, err := range parallel.InOrder(ctx, pilots, e.Workers, func() (parallel.Task[Length], func()) {
 		run := e.Open()
 		return func(ctx context.Context, index int) (Length, error) {
@@ -95,9 +97,10 @@ func (e *Estimator) Pilot(ctx context.Context) (Length, error) {
 		if err != nil {
 			return Length{}, err
 		}
-		steps, pace = steps+length.Steps, pace+float64(length.Steps)/length.Duration
+		steps, pace = append(steps, length.Steps), pace+float64(length.Steps)/length.Duration/pilots
 	}
-	return Length{steps / pilots, float64(steps) / pace}, nil
+	slices.Sort(steps)
+	return Length{steps[pilots/2], float64(steps[pilots/2]) / pace}, nil
 }
 
 func (e *Estimator) pilot(ctx context.Context, run Run, index uint64) (Length, error) {
