@@ -33,8 +33,8 @@ func (t *Transition) Degree(marking []int) int {
 	return degree
 }
 
-// RateAt returns the firing rate at an enabling degree, for a transition with
-// neither RateFormula nor MassAction.
+// RateAt returns the firing rate at an enabling degree, for a transition with no
+// RateFormula, MassAction or Delay.
 func (t *Transition) RateAt(degree int) float64 {
 	switch {
 	case degree == 0:
@@ -47,7 +47,7 @@ func (t *Transition) RateAt(degree int) float64 {
 
 // RateIn returns the firing rate in a marking, or an immediate transition's weight.
 // It is 0 where the transition is not enabled, priorities aside, and NaN where a
-// formula has no value.
+// formula has no value. A transition with a Delay has no rate.
 func (t *Transition) RateIn(marking []int) float64 {
 	degree := t.Degree(marking)
 	switch {

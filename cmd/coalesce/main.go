@@ -68,8 +68,8 @@ func run(ctx context.Context, args []string, c console) int {
 		Short: "Exact samples from the steady state of a stochastic Petri net",
 		Long: `Exact samples from the steady state of a stochastic Petri net.
 
-MODEL is a .spn, PNML or GreatSPN PNPRO file, - for standard input, or a built-in
-net such as phil:500.`,
+MODEL is a file, - for standard input, or a built-in net such as phil:500. A file may
+be .spn, PNML, GreatSPN, PIPE, ANDL, Tina or ORIS, and may be gzipped.`,
 		SilenceErrors: true,
 		SilenceUsage:  true,
 		PersistentPreRunE: func(command *cobra.Command, _ []string) error {

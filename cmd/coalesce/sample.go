@@ -20,6 +20,8 @@ type sampleFlags struct {
 	samples int
 	seed    uint64
 	start   time.Time
+	fold    bool
+	columns folding // nil for the places themselves
 }
 
 func sampleCommand(c console) *cobra.Command {
@@ -42,6 +44,7 @@ func sampleCommand(c console) *cobra.Command {
 	flags.Uint64Var(&f.seed, "seed", 1, "the seed `S` of the samples")
 	flags.BoolVar(&f.budget.options.Verify, "verify", false, "draw everything again with an independent engine, and fail on any difference")
 	flags.IntVar(&f.budget.options.Survivors, "survivors", 0, "stop coupling at `K` markings, and print them as candidates, not samples")
+	flags.BoolVar(&f.fold, "fold", false, "sum the colours of each coloured place")
 	f.registerCoupling(flags)
 	return command
 }
@@ -58,6 +61,10 @@ func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c c
 	run := output.Run{
 		Model: model, Engine: sampler.Engine(), Verifier: sampler.Verifier(), Seed: f.seed, Samples: f.samples,
 		Places: placeNames(net), Bounds: verdict.Bounds, Survivors: f.budget.options.Survivors,
+	}
+	if f.fold {
+		f.columns = newFolding(net)
+		run.Places, run.Bounds = f.columns.names(), f.columns.sum(run.Bounds)
 	}
 	if verdict.States != nil {
 		run.States = text.Count(verdict.States)
@@ -111,6 +118,9 @@ func (f *sampleFlags) draw(ctx context.Context, sampler *coalesce.Sampler, sampl
 	for markings, err := range f.results(ctx, sampler) {
 		if stopped = err; err != nil {
 			break
+		}
+		for i := 0; f.fold && i < len(markings); i++ {
+			markings[i] = f.columns.sum(markings[i])
 		}
 		if err := bar.advance(func() error { return samples.Write(markings) }); err != nil {
 			return fmt.Errorf("writing sample %d: %w", samples.Written(), err)
