@@ -6,7 +6,7 @@ import (
 	"slices"
 )
 
-// Delay is the law of a firing time that is not exponential.
+// Delay is the law of a time. A transition has one where a rate will not do.
 type Delay struct {
 	Law        Law
 	Parameters []float64
@@ -17,6 +17,7 @@ type Law string
 
 // The laws, with their parameters.
 const (
+	Exponential      Law = "exponential"      // the rate; on a transition, only beside a Route
 	Constant         Law = "constant"         // the time
 	Uniform          Law = "uniform"          // the least time and the greatest
 	Erlang           Law = "erlang"           // the number of phases, and the rate of each
@@ -31,6 +32,8 @@ const (
 func (d *Delay) Mean() float64 {
 	p, sum := d.Parameters, 0.0
 	switch d.Law {
+	case Exponential:
+		return 1 / p[0]
 	case Erlang, Gamma:
 		return p[0] / p[1]
 	case Weibull:
@@ -57,6 +60,8 @@ func (d *Delay) Validate() error {
 	var valid bool
 	var wanted string
 	switch d.Law {
+	case Exponential:
+		valid, wanted = finite && len(p) == 1 && p[0] > 0, "one positive rate"
 	case Constant:
 		valid, wanted = finite && len(p) == 1 && p[0] > 0, "one positive time"
 	case Uniform:

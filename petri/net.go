@@ -98,6 +98,11 @@ type Transition struct {
 	// Delay, if not nil, is the time that one server takes, in place of any rate.
 	Delay *Delay
 
+	// Route, if positive, takes the transition out of the race. When transitions with
+	// the same inputs become enabled, one is preselected in proportion to its Route, and
+	// only its time runs. It needs a Delay, which may be Exponential.
+	Route float64
+
 	// Disabled marks a transition that never fires. Files say so with a rate
 	// of 0; here that is an error, so that a forgotten Rate cannot pass.
 	Disabled bool

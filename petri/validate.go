@@ -93,6 +93,12 @@ func (t *Transition) validateTiming() error {
 	case t.Disabled:
 	case t.Priority != 0 && !t.Immediate:
 		return errors.New("has a priority but is timed; make it immediate, or drop the priority")
+	case !(t.Route >= 0) || math.IsInf(t.Route, 0):
+		return fmt.Errorf("has the routing weight %v; give it a positive, finite one", t.Route)
+	case t.Route > 0 && t.Delay == nil:
+		return errors.New("has a routing weight but no delay; give it a delay, which may be exponential")
+	case t.Route == 0 && t.Delay != nil && t.Delay.Law == Exponential:
+		return errors.New("has an exponential delay but no routing weight; give it a rate in place of the delay")
 	case t.Servers < 0:
 		return fmt.Errorf("has %d servers; give it at least one", t.Servers)
 	case t.Immediate && (t.Servers > 1 || t.RateByDegree != nil || t.Delay != nil):

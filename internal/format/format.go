@@ -99,6 +99,9 @@ func read(name string, r io.Reader, opts Options) (*petri.Net, error) {
 	if d.Name == "" {
 		d.Name = stem(filepath.Base(name))
 	}
+	if d.Heap != nil {
+		return nil, heapFile(d, opts)
+	}
 	return finish(d, opts)
 }
 
@@ -150,10 +153,8 @@ func finish(d *draft.Net, opts Options) (*petri.Net, error) {
 		return nil, err
 	}
 	net, err := d.Finish(opts.Servers, opts.Rates)
-	if err == nil && opts.Notice != nil {
-		for _, notice := range d.Notices {
-			opts.Notice(notice)
-		}
+	if err == nil {
+		notify(d, opts)
 	}
 	return net, err
 }

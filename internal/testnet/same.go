@@ -77,6 +77,8 @@ func compareTiming(got, want *petri.Transition, marking []int) error {
 		return errors.New("is immediate in only one of the nets")
 	case !reflect.DeepEqual(got.Delay, want.Delay):
 		return fmt.Errorf("has delay %v, want %v", got.Delay, want.Delay)
+	case got.Route != want.Route:
+		return fmt.Errorf("has routing weight %v, want %v", got.Route, want.Route)
 	case math.IsNaN(x) != math.IsNaN(y), math.Abs(x-y) > rounding*math.Abs(y):
 		return fmt.Errorf("has rate %v, want %v", x, y)
 	}

@@ -109,7 +109,9 @@ func (d *drawing) timing(t *petri.Transition) string {
 		}
 		return "rate by degree"
 	case t.Delay != nil:
-		timing = formula.PrintDelay(t.Delay)
+		if timing = formula.PrintDelay(t.Delay); t.Route > 0 {
+			timing += ", route " + formula.PrintNumber(t.Route)
+		}
 	}
 	switch {
 	case t.Servers == petri.Infinite:

@@ -10,6 +10,7 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -23,6 +24,9 @@ type Net struct {
 	Measures    []petri.Measure
 	Parameters  map[string]float64 // with their values, for the user's measures
 	Notices     []string           // what the reader assumed
+
+	// Heap, if not nil, is what the file holds in place of a net.
+	Heap *heaps.Heap
 
 	// Doubts are errors about what the file leaves open, where that can change only
 	// the sizes of positive rates, weights and delays. The reader has gone on with a

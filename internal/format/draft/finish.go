@@ -35,7 +35,7 @@ func (n *Net) Finish(servers int, rates map[string]float64) (*petri.Net, error) 
 			t.Disabled = true
 			disabled = append(disabled, t.Name)
 		}
-		if err := cmp.Or(t.lower(n.Places), t.checkTiming()); err != nil {
+		if err := cmp.Or(t.lower(n.Places), t.checkTiming(), t.preselect()); err != nil {
 			return nil, err
 		}
 	}
@@ -147,6 +147,21 @@ func (n *Net) applyServers(servers int) error {
 	}
 	if len(sources) > 0 && servers > 1 && servers != petri.Infinite {
 		n.Notef("--servers multiplies by %d the rate of %s with no input arc: %s", servers, transitions(len(sources)), source.List(sources))
+	}
+	return nil
+}
+
+// preselect gives a transition with a routing weight a delay in place of its rate. It is no
+// longer in a race, and methods for Markov chains must not take it to be.
+func (t *Transition) preselect() error {
+	switch {
+	case t.Route == 0 || t.Delay != nil:
+	case t.Disabled:
+		t.Route = 0
+	case !t.hasPlainRate() || t.MassAction || t.Immediate:
+		return source.Fail(t.Line, "transition "+source.Quote(t.Name)+" has a routing weight, but neither a constant rate nor a delay", "give it one of those")
+	default:
+		t.Rate, t.Delay = 0, &petri.Delay{Law: petri.Exponential, Parameters: []float64{t.Rate}}
 	}
 	return nil
 }

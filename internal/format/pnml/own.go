@@ -26,7 +26,7 @@ var ownElements = map[string][]string{
 	"net":   {"name", "measure"},
 	"place": {"name", "folded"},
 	"transition": {
-		"name", "folded", "rate", "weight", "rateByDegree", "delay", "disabled", "priority", "servers", "massAction", "guard", "assign",
+		"name", "folded", "rate", "weight", "rateByDegree", "delay", "route", "disabled", "priority", "servers", "massAction", "guard", "assign",
 	},
 }
 
@@ -140,6 +140,10 @@ func (r *reader) ownProperty(t *draft.Transition, e *source.Element) (err error)
 	case "delay":
 		t.Delay = &petri.Delay{Law: petri.Law(e.Attr("law"))}
 		t.Delay.Parameters, err = numbers(e.Text, e.Line)
+	case "route":
+		if t.Route, err = strconv.ParseFloat(e.Text, 64); err != nil || !(t.Route > 0) {
+			return source.Fail(e.Line, "the routing weight is "+source.Quote(e.Text), "make it a positive number")
+		}
 	case "disabled":
 		t.Disabled = true
 	case "massAction":

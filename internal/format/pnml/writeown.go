@@ -125,6 +125,9 @@ func (w *transitionWriter) timing() {
 			parameters[i] = formula.PrintNumber(p)
 		}
 		w.add("delay", strings.Join(parameters, ";"), "law", string(t.Delay.Law))
+		if t.Route > 0 {
+			w.add("route", formula.PrintNumber(t.Route))
+		}
 	default:
 		w.addFormula("rate", w.print(rate))
 	}

@@ -14,6 +14,8 @@ func (w *writer) timing(t *petri.Transition, node *xmlNode) error {
 	switch {
 	case t.Disabled:
 		rate, servers = decimal(0), 1
+	case t.Route > 0:
+		return unwritable(t, "is preselected by a routing weight", "choose by immediate transitions, or write a .spn file")
 	case t.Delay != nil:
 		return general(t, node)
 	case t.RateFormula != nil || t.RateByDegree != nil || t.MassAction || len(t.Assignments) > 0 && servers > 1:

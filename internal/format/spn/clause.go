@@ -12,11 +12,9 @@ import (
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
-const exponential = "exponential"
-
 var laws = []string{
 	string(petri.Constant), string(petri.Uniform), string(petri.Erlang), string(petri.Gamma), string(petri.Weibull),
-	string(petri.Lognormal), string(petri.Hyperexponential), string(petri.Empirical), exponential,
+	string(petri.Lognormal), string(petri.Hyperexponential), string(petri.Empirical), string(petri.Exponential),
 }
 
 // conflicts lists the clauses that cannot go together.
@@ -24,6 +22,7 @@ var conflicts = []struct{ one, other, remedy string }{
 	{"immediate", "rate", `write "weight" for its chance against other immediate transitions`},
 	{"immediate", "delay", "keep one"},
 	{"immediate", "servers", `use "degree" in the weight`},
+	{"immediate", "route", `write "weight" for its chance against other immediate transitions`},
 	{"delay", "rate", "keep one"},
 	{"delay", "massaction", "give it a rate"},
 	{"massaction", "servers", "keep one"},
@@ -115,6 +114,8 @@ func (p *parser) clause(t *transition, given map[string]bool) {
 		t.rate = p.Formula()
 	case "servers":
 		t.servers = p.Formula()
+	case "route":
+		t.route = p.Formula()
 	case "priority":
 		t.priority = p.Formula()
 	case "when":
@@ -157,25 +158,31 @@ func (p *parser) checkClauses(line int, given map[string]bool) {
 }
 
 func (p *parser) delay(t *transition) {
+	line := p.Token.Line
+	switch d := p.law(); {
+	case d == nil || d.law != petri.Exponential:
+		t.delay = d
+	case len(d.parameters) > 1:
+		p.Fail(line, fmt.Sprintf("the exponential delay has %d parameters", len(d.parameters)), "give it one, its rate")
+	default:
+		t.rate = d.parameters[0]
+	}
+}
+
+// law returns nil if it fails to find one.
+func (p *parser) law() *delay {
 	const shape = "write: delay uniform(0, 2)"
-	line, i := p.Token.Line, slices.IndexFunc(laws, p.Token.Is)
+	i := slices.IndexFunc(laws, p.Token.Is)
 	if i < 0 {
 		p.Unexpected("a law such as constant(0.5)", source.Suggest(p.Token.Text, laws, "use "+strings.Join(laws, ", ")))
-		return
+		return nil
 	}
 	p.Next()
 	p.Expect("(", shape)
-	var parameters []*formula.Expr
+	d := &delay{law: petri.Law(laws[i])}
 	for more := true; more; more = p.Accept(",") {
-		parameters = append(parameters, p.Formula())
+		d.parameters = append(d.parameters, p.Formula())
 	}
 	p.Expect(")", shape)
-	switch {
-	case laws[i] != exponential:
-		t.delay = &delay{petri.Law(laws[i]), parameters}
-	case len(parameters) > 1:
-		p.Fail(line, fmt.Sprintf("the exponential delay has %d parameters", len(parameters)), "give it one, its rate")
-	default:
-		t.rate = parameters[0]
-	}
+	return d
 }

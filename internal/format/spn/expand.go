@@ -3,6 +3,7 @@ package spn
 import (
 	"fmt"
 
+	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/internal/formula"
@@ -43,6 +44,9 @@ type expander struct {
 	params, places, transitions, measures table
 	variables                             map[string]float64
 	families                              draft.Families // made on first use
+
+	pieces     []heaps.Piece
+	weightless []string // pieces that are left out
 }
 
 func expand(f *file, set map[string]float64, bounds limits) (*draft.Net, error) {
@@ -53,6 +57,9 @@ func expand(f *file, set map[string]float64, bounds limits) (*draft.Net, error) 
 		places:      table{kind: "place", index: map[string]int{}},
 		transitions: table{kind: "transition", index: map[string]int{}},
 		measures:    table{kind: "measure", index: map[string]int{}},
+	}
+	if f.heap {
+		x.places.kind, x.transitions.kind = "column", "piece"
 	}
 	if err := x.block(f.statements); err != nil {
 		return nil, err
@@ -74,6 +81,9 @@ func expand(f *file, set map[string]float64, bounds limits) (*draft.Net, error) 
 			x.net.Notef("the loop on line %d never runs; a range counts upwards and includes both ends", l.variable.Line)
 			break
 		}
+	}
+	if f.heap {
+		return &x.net, x.finishHeap()
 	}
 	return &x.net, nil
 }

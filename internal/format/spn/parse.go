@@ -20,14 +20,15 @@ const (
 
 // Keywords are known by their position, so they can be names too.
 var (
-	statementWords = []string{"param", "place", "transition", "for", "measure"}
-	clauseWords    = []string{"rate", "servers", "when", "immediate", "weight", "priority", "delay", "massaction", "read", "reset", "set", "of"}
+	statementWords = []string{"param", "place", "transition", "for", "measure", "column", "piece"}
+	clauseWords    = []string{"rate", "servers", "when", "immediate", "weight", "priority", "delay", "route", "massaction", "read", "reset", "set", "of"}
 )
 
 type parser struct {
 	*formula.Parser
 	file      *file
 	variables []string // of the open loops
+	settled   bool     // a statement has shown whether the file holds a heap
 }
 
 func parse(text string) (*file, error) {
@@ -72,7 +73,7 @@ func (p *parser) atClause() bool { return slices.ContainsFunc(clauseWords, p.Tok
 // statement appends what one line declares.
 func (p *parser) statement(block []statement) []statement {
 	first := p.Token
-	switch {
+	switch p.settle(first); {
 	case p.Accept("param"):
 		for more := true; more; more = p.comma() {
 			name := p.declare(p.file.params)
@@ -85,6 +86,12 @@ func (p *parser) statement(block []statement) []statement {
 		}
 	case p.Accept("transition"):
 		block = append(block, p.transition())
+	case p.Accept("column"):
+		for more := true; more; more = p.comma() {
+			block = append(block, p.column())
+		}
+	case p.Accept("piece"):
+		block = append(block, p.piece())
 	case p.Accept("for"):
 		block = append(block, p.loop(first.Line))
 	case p.Accept("measure"):

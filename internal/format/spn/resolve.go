@@ -132,7 +132,7 @@ func undeclaredPlace(line int, name string, places []string) error {
 }
 
 func (s *transition) resolveTiming(r *resolver) error {
-	if err := cmp.Or(r.ofMarking("a rate", s.rate, true), r.constants("a priority", s.priority)); err != nil {
+	if err := cmp.Or(r.ofMarking("a rate", s.rate, true), r.constants("a priority", s.priority), r.constants("a routing weight", s.route)); err != nil {
 		return err
 	}
 	if s.rate != nil {

@@ -36,6 +36,7 @@ type file struct {
 	params     map[string]bool
 	places     map[string]bool
 	stems      map[string]bool // of the places; that of "P[1]" in quotes is P
+	heap       bool            // its places are the columns of a heap
 }
 
 // statement is one of the types below. The name that one declares or refers to
@@ -66,6 +67,7 @@ type transition struct {
 	rate, servers, priority *formula.Expr // the rate of an immediate transition is its weight
 	immediate, massAction   bool
 	delay                   *delay
+	route                   *formula.Expr
 
 	// Set by resolving.
 	byDegree, byMarking bool // what the rate names

@@ -3,7 +3,6 @@ package spn
 // The expansion of a transition.
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
@@ -22,7 +21,7 @@ func (s *transition) expand(x *expander) error {
 		return err
 	}
 	t.Folded, t.Immediate, t.MassAction = s.folded, s.immediate, s.massAction
-	for _, part := range []func(*expander, *draft.Transition) error{s.expandArcs, s.expandUpdates, s.expandRate, s.expandTiming} {
+	for _, part := range []func(*expander, *draft.Transition) error{s.expandArcs, s.expandUpdates, s.expandRate, s.expandTiming, s.expandRoute} {
 		if err := part(x, &t); err != nil {
 			return err
 		}
@@ -176,75 +175,6 @@ func (s *transition) expandUpdates(x *expander, t *draft.Transition) error {
 			tokens = petri.NumberOf(float64(count))
 		}
 		t.Assignments = append(t.Assignments, petri.Assignment{Place: place, Tokens: tokens})
-	}
-	return nil
-}
-
-func (s *transition) expandRate(x *expander, t *draft.Transition) (err error) {
-	switch {
-	case s.rate == nil && s.immediate:
-		t.Rate = 1
-	case s.rate == nil:
-		t.Untimed = s.delay == nil
-	case !s.byDegree && !s.byMarking:
-		t.Rate, err = x.eval(s.rate)
-	case !s.byMarking && !s.immediate && !s.massAction && len(t.VariableInputs) == 0:
-		t.RateByDegree, err = x.degreeRate(s.rate)
-	default:
-		var degree *petri.Formula
-		if s.byDegree {
-			if degree = t.DegreeFormula(); degree == nil {
-				return source.Fail(t.Line, "transition "+source.Quote(t.Name)+" has no input arc, so it has no enabling degree", `leave out "degree"`)
-			}
-		}
-		t.Servers = 1 // the formula is the whole rate, whatever --servers says
-		t.RateFormula, err = x.compile(s.rate, degree)
-	}
-	return err
-}
-
-func (x *expander) degreeRate(e *formula.Expr) (*formula.DegreeRate, error) {
-	if err := x.spend(e.Line, stepsPerKeptNode*e.Size()); err != nil {
-		return nil, err
-	}
-	bound, err := e.Bind(x.lookup)
-	if err != nil {
-		return nil, err
-	}
-	rate := &formula.DegreeRate{Formula: bound}
-	if first := rate.Rate(1); !(first > 0) {
-		value := draft.Number(first)
-		if math.IsNaN(first) {
-			value = "undefined"
-		}
-		return nil, source.Fail(e.Line, "the rate at degree 1 is "+value, "make it positive at every degree")
-	}
-	return rate, nil
-}
-
-// expandTiming reads the priority, the servers and the delay.
-func (s *transition) expandTiming(x *expander, t *draft.Transition) (err error) {
-	switch {
-	case s.priority != nil:
-		t.Priority, err = x.count(s.priority, -petri.MaxTokens, "the priority")
-	case s.immediate:
-		t.Priority = 1
-	case s.infinite:
-		t.Servers = petri.Infinite
-	case s.servers != nil:
-		t.Servers, err = x.count(s.servers, 1, "the number of servers")
-	}
-	if err != nil || s.delay == nil {
-		return err
-	}
-	t.Delay = &petri.Delay{Law: s.delay.law, Parameters: make([]float64, len(s.delay.parameters))}
-	for i, e := range s.delay.parameters {
-		if t.Delay.Parameters[i], err = x.eval(e); err != nil {
-			return err
-		}
-	}
-	if err := t.Delay.Validate(); err != nil {
-		return draft.Invalid(t.Line, fmt.Errorf("transition %s %w", source.Quote(t.Name), err))
 	}
 	return nil
 }

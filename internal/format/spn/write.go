@@ -116,7 +116,9 @@ func (w *writer) timing(t *petri.Transition) (string, error) {
 	case t.Immediate:
 		text = fmt.Sprintf("immediate weight %s priority %d", rate, t.Priority)
 	case t.Delay != nil && !t.Disabled:
-		text = "delay " + formula.PrintDelay(t.Delay)
+		if text = "delay " + formula.PrintDelay(t.Delay); t.Route > 0 {
+			text += " route " + formula.PrintNumber(t.Route)
+		}
 	}
 	switch {
 	case t.MassAction:
