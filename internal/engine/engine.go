@@ -3,6 +3,7 @@
 package engine
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"math/big"
@@ -55,10 +56,11 @@ type Relaxable interface {
 // Refusal explains why an engine does not apply to a net.
 type Refusal struct {
 	Engine, Reason string
+	Remedy         string // if there is a better one than to let the engine be chosen
 }
 
 func (r *Refusal) Error() string {
-	return "the " + r.Engine + " engine does not apply: " + r.Reason + "; use --engine auto"
+	return "the " + r.Engine + " engine does not apply: " + r.Reason + "; " + cmp.Or(r.Remedy, "use --engine auto")
 }
 
 // ErrDisagreement marks results that differ between engines. It is a fault of

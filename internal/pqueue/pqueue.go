@@ -13,6 +13,9 @@ func New[T any](less func(a, b T) bool) *Queue[T] { return &Queue[T]{less: less}
 // Len returns the number of items.
 func (q *Queue[T]) Len() int { return len(q.items) }
 
+// Least returns the item that Pop would. The queue must not be empty.
+func (q *Queue[T]) Least() T { return q.items[0] }
+
 // Push adds an item.
 func (q *Queue[T]) Push(item T) {
 	q.items = append(q.items, item)

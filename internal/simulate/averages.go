@@ -6,37 +6,18 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/measure"
 )
 
-// track is a value that changes in steps, with its integral up to its last change.
-type track struct{ value, since, area float64 }
-
-func (t *track) set(value, now float64) {
-	if value != t.value {
-		t.value, t.since, t.area = value, now, t.area+float64(t.value*(now-t.since))
-	}
-}
-
-// mean returns the average from start to now, and begins a new one.
-func (t *track) mean(start, now float64) float64 {
-	mean := t.value // exactly, if it never changed
-	if t.since > start {
-		mean = (t.area + float64(t.value*(now-t.since))) / (now - start)
-	}
-	t.since, t.area = now, 0
-	return mean
-}
-
 // averages is what a run has gathered.
 type averages struct {
 	start                        float64
-	tokens, rate, busy, measures []track
-	counts                       []track        // by distribution
-	means                        *measure.Means // only the distributions, as times
-	firings                      []float64      // by immediate transition
-	assigned                     []float64      // by place: the inflow from transitions with assignments
-	before                       []int          // scratch
+	tokens, rate, busy, measures []measure.Track
+	counts                       []measure.Track // by distribution
+	means                        *measure.Means  // only the distributions, as times
+	firings                      []float64       // by immediate transition
+	assigned                     []float64       // by place: the inflow from transitions with assignments
+	before                       []int           // scratch
 }
 
-func zeros[T track | float64](old []T, size int) []T {
+func zeros[T measure.Track | float64](old []T, size int) []T {
 	old = slices.Grow(old[:0], size)[:size]
 	clear(old)
 	return old
@@ -56,22 +37,22 @@ func (a *averages) reset(request *measure.Request) {
 func (r *Run) Means() *measure.Means {
 	m, start, elapsed := r.means, r.start, r.now-r.start
 	for p := range m.Tokens {
-		m.Tokens[p], m.Inflow[p] = r.tokens[p].mean(start, r.now), r.assigned[p]/elapsed
+		m.Tokens[p], m.Inflow[p] = r.tokens[p].Mean(start, r.now), r.assigned[p]/elapsed
 	}
 	for t := range m.Throughput {
-		m.Throughput[t], m.Utilisation[t] = r.rate[t].mean(start, r.now)+r.firings[t]/elapsed, r.busy[t].mean(start, r.now)
+		m.Throughput[t], m.Utilisation[t] = r.rate[t].Mean(start, r.now)+r.firings[t]/elapsed, r.busy[t].Mean(start, r.now)
 	}
 	m.AddArcInflows(r.Net)
 	for i := range m.Measures {
-		m.Measures[i] = r.measures[i].mean(start, r.now)
+		m.Measures[i] = r.measures[i].Mean(start, r.now)
 	}
 	for i := range m.Distributions {
 		c := &r.counts[i]
-		m.AddMass(i, int(c.value), r.now-c.since)
+		m.AddMass(i, int(c.Value), r.now-c.Since)
 		for count := range m.Distributions[i] {
 			m.Distributions[i][count] /= elapsed
 		}
-		c.since = r.now
+		c.Since = r.now
 	}
 	clear(r.firings)
 	clear(r.assigned)

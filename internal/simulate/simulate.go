@@ -178,7 +178,7 @@ func (r *Run) settle(ctx context.Context) error {
 		}
 	}
 	for _, p := range r.stale.take() {
-		r.tokens[p].set(float64(r.marking[p]), r.now)
+		r.tokens[p].Set(float64(r.marking[p]), r.now)
 		for _, reader := range r.readers[p] {
 			r.staleReaders.add(reader)
 		}
@@ -193,7 +193,7 @@ func (r *Run) settle(ctx context.Context) error {
 			if math.IsNaN(value) {
 				return &measure.Undefined{Measure: net.Measures[i].Name}
 			}
-			r.measures[i].set(value, r.now)
+			r.measures[i].Set(value, r.now)
 		default:
 			r.updateCount(i - len(net.Measures))
 		}
@@ -210,8 +210,8 @@ func (r *Run) updateRate(transition int32) {
 			degree = 0
 		}
 	}
-	r.busy[transition].set(measure.Busy(t, degree), r.now)
-	if r.rate[transition].set(rate, r.now); rate != r.rates.at(transition) {
+	r.busy[transition].Set(measure.Busy(t, degree), r.now)
+	if r.rate[transition].Set(rate, r.now); rate != r.rates.at(transition) {
 		r.rates.set(transition, rate)
 	}
 }
@@ -221,9 +221,9 @@ func (r *Run) updateCount(distribution int) {
 	for _, p := range r.Distributions[distribution] {
 		count += r.marking[p]
 	}
-	if c := &r.counts[distribution]; float64(count) != c.value {
-		r.means.AddMass(distribution, int(c.value), r.now-c.since)
-		c.value, c.since = float64(count), r.now
+	if c := &r.counts[distribution]; float64(count) != c.Value {
+		r.means.AddMass(distribution, int(c.Value), r.now-c.Since)
+		c.Value, c.Since = float64(count), r.now
 	}
 }
 

@@ -16,6 +16,7 @@ type Graph struct {
 	net        *petri.Net
 	from, to   []int   // by place
 	components [][]int // transitions
+	order      []int   // of the transitions, in which each can fire once
 }
 
 func refusef(format string, args ...any) error {
@@ -84,6 +85,7 @@ func (g *Graph) checkLive() error {
 		}
 	}
 	for ; len(ready) > 0; ready = ready[1:] {
+		g.order = append(g.order, ready[0])
 		for _, a := range g.net.Transitions[ready[0]].Outputs {
 			if t := g.to[a.Place]; g.net.Places[a.Place].Tokens == 0 {
 				if empty[t]--; empty[t] == 0 {
@@ -138,6 +140,19 @@ func (g *Graph) Lanes() int {
 		lanes = max(lanes, len(component))
 	}
 	return lanes
+}
+
+// Order returns the transitions in an order in which each can fire once.
+func (g *Graph) Order() []int { return g.order }
+
+// Producer returns the transition that adds to a place.
+func (g *Graph) Producer(place int) int { return g.from[place] }
+
+// Blocked returns the blocking marking of a transition, in a graph of one component.
+func (g *Graph) Blocked(transition int) []int {
+	marking := make([]int, len(g.net.Places))
+	g.block(transition, g.components[0], make([]int64, len(g.net.Transitions)), func(p int, tokens int64) { marking[p] = int(tokens) })
+	return marking
 }
 
 // block writes the blocking marking of a transition into the places of its
