@@ -34,7 +34,11 @@ func (b *builder) drawRate() float64 {
 
 // place adds the place named prefix+index, and returns its number.
 func (b *builder) place(prefix string, index, tokens int) int {
-	b.net.Places = append(b.net.Places, petri.Place{Name: prefix + strconv.Itoa(index), Tokens: tokens})
+	return b.named(prefix+strconv.Itoa(index), tokens)
+}
+
+func (b *builder) named(name string, tokens int) int {
+	b.net.Places = append(b.net.Places, petri.Place{Name: name, Tokens: tokens})
 	return len(b.net.Places) - 1
 }
 

@@ -1,7 +1,8 @@
-// Package models builds the benchmark nets of Balsamo, Marin and Stojic (2015).
+// Package models builds the benchmark nets of Balsamo, Marin and Stojic (2015), and three
+// fork-join networks.
 //
-// The slotted ring is the net of Pastor, Roig, Cortadella and Badia (1994). The
-// others are rebuilt from the paper's text; their sizes, bounds and state
+// The slotted ring is the net of Pastor, Roig, Cortadella and Badia (1994). The paper's
+// others are rebuilt from its text; their sizes, bounds and state
 // counts equal those of its Table VI.
 package models
 
@@ -43,6 +44,9 @@ var families = []family{
 	{Family{"contention", []string{"N", "M"}, "contention:50,10", "N processors with M tasks each, competing for one resource"}, []int{1, 1}, 3, contention},
 	{Family{"loop", []string{"N", "M"}, "loop:10,100", "a ring of N places with M tokens"}, []int{2, 1}, 1, loop},
 	{Family{"bimodal", []string{"M"}, "bimodal:100", "3M tokens that stay on one of two sides for a long time; all rates 1"}, []int{1}, 0, bimodal},
+	{Family{"forkjoin", []string{"K", "W"}, "forkjoin:4,10", "W jobs that each fork into K branches and join again"}, []int{1, 1}, 2, forkJoin},
+	{Family{"tandem", []string{"N", "B"}, "tandem:10,3", "a line of N servers, blocked by buffers of B places between them"}, []int{2, 1}, 2, tandem},
+	{Family{"kanban", []string{"N", "C"}, "kanban:5,2", "a kanban line of N stages with C cards each"}, []int{1, 1}, 3, kanban},
 }
 
 // Families lists the built-in nets.
