@@ -38,10 +38,12 @@ a baseline that must draw the same markings: the mxd engine, or an outside progr
 
 A ROW is a row of the table (phil:500, loop:10,50/inf, bimodal:100/two), a family
 (loop), the word headline, or any other model. With no ROW all of the table runs,
-but the baseline only on its quick rows.`,
+but the baseline only on its quick rows. "bench ring" is the experiment of Bouillard
+and Gaujal.`,
 		Example: `  coalesce bench
   coalesce bench headline --peer ./algorithm5
   coalesce bench kanban.pnml -n 5`,
+		Args: cobra.ArbitraryArgs,
 		RunE: func(command *cobra.Command, args []string) error {
 			if !command.Flags().Changed("samples") {
 				f.settings.Samples = -1
@@ -62,6 +64,7 @@ but the baseline only on its quick rows.`,
 	f.output.register(flags)
 	command.MarkFlagsMutuallyExclusive("alone", "peer")
 	command.MarkFlagsMutuallyExclusive("alone", "full")
+	command.AddCommand(ringCommand(c))
 	return command
 }
 
@@ -87,16 +90,19 @@ func (f *benchFlags) run(ctx context.Context, words []string, c console) error {
 		f.settings.BaselineUpTo = quickBaseline
 		c.notice("the baseline runs on the quick rows only; name rows, or add --full")
 	}
-	f.settings.Budget = func() plan.Budget {
-		memory := limit.NewMemory(cmp.Or(f.budget.options.Memory, limit.DefaultMemory))
-		return plan.Budget{Forest: mdd.Config{Memory: memory}, MaxTokens: f.budget.options.MaxTokens}
-	}
+	f.settings.Budget = f.budget.plan
 	ctx, cancel := f.budget.within(ctx)
 	defer cancel()
 	results, stopped := f.measure(ctx, rows, newProgress(c.err, io.Discard, "rows", len(rows)))
 	return f.output.write(c, func(w io.Writer, format output.Format) error {
 		return errors.Join(output.WriteBench(w, format, baseline, results, stopped == nil), stopped)
 	})
+}
+
+// plan returns a fresh budget.
+func (b *budgetFlags) plan() plan.Budget {
+	memory := limit.NewMemory(cmp.Or(b.options.Memory, limit.DefaultMemory))
+	return plan.Budget{Forest: mdd.Config{Memory: memory}, MaxTokens: b.options.MaxTokens}
 }
 
 // measure returns the rows that were finished before any error.

@@ -40,14 +40,17 @@ func Coupling(w io.Writer, title string, points []coalesce.TracePoint) error {
 	}
 	upper.Title.Text, lower.X.Label.Text = text.Printable(title), "steps"
 	upper.Y.Tick.Marker, upper.Y.Max = plot.TickerFunc(powersOfTen), max(math.Ceil(upper.Y.Max), 1)
+	return writeStacked(w, upper, lower)
+}
 
+func writeStacked(w io.Writer, upper, lower *plot.Plot) error {
 	canvas := vgsvg.New(20*vg.Centimeter, 16*vg.Centimeter)
 	const pad = 4 * vg.Millimeter
 	plots := [][]*plot.Plot{{upper}, {lower}}
 	tiles := plot.Align(plots, draw.Tiles{Rows: 2, Cols: 1, PadY: pad, PadTop: pad, PadBottom: pad, PadLeft: pad, PadRight: 2 * pad}, draw.New(canvas))
 	upper.Draw(tiles[0][0])
 	lower.Draw(tiles[1][0])
-	_, err = canvas.WriteTo(w)
+	_, err := canvas.WriteTo(w)
 	return err
 }
 
@@ -57,17 +60,24 @@ func panel(label string, points plotter.XYs) (*plot.Plot, error) {
 		return nil, err
 	}
 	line.Color, line.Width = ink, vg.Points(1.5)
+	p := axes(label)
+	p.Add(line)
+	p.Y.Min = 0
+	return p, nil
+}
+
+func axes(label string) *plot.Plot {
 	p, grid := plot.New(), plotter.NewGrid()
 	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{Y: 0xe0}, color.Gray{Y: 0xe0}
-	p.Add(grid, line)
-	p.Y.Label.Text, p.Y.Min = label, 0
+	p.Add(grid)
+	p.Y.Label.Text = label
 	p.X.Tick.Marker, p.Y.Tick.Marker = plot.TickerFunc(wholeNumbers), plot.TickerFunc(wholeNumbers)
 	for _, f := range []*font.Font{
-		&p.Title.TextStyle.Font, &p.X.Label.TextStyle.Font, &p.Y.Label.TextStyle.Font, &p.X.Tick.Label.Font, &p.Y.Tick.Label.Font,
+		&p.Title.TextStyle.Font, &p.X.Label.TextStyle.Font, &p.Y.Label.TextStyle.Font, &p.X.Tick.Label.Font, &p.Y.Tick.Label.Font, &p.Legend.TextStyle.Font,
 	} {
 		f.Variant = "Sans"
 	}
-	return p, nil
+	return p
 }
 
 // log10 works far beyond the range of a float64.

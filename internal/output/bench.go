@@ -22,14 +22,13 @@ type benchJSON struct {
 // WriteBench writes the rows of a benchmark. The baseline is "mxd" or "peer".
 func WriteBench(w io.Writer, format Format, baseline string, results []bench.Result, complete bool) error {
 	mean, count := bench.MeanRatio(results)
-	machine := fmt.Sprintf("%s %s/%s, %d cores", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 	switch format {
 	case JSON:
-		return writeJSON(w, benchJSON{baseline, machine, append([]bench.Result{}, results...), mean, complete})
+		return writeJSON(w, benchJSON{baseline, machine(), append([]bench.Result{}, results...), mean, complete})
 	case CSV:
 		return writeString(w, csvText(benchCSV(results)...))
 	}
-	s := "# Seconds on one thread; coupling is for one sample. " + machine + "\n\n" +
+	s := "# Seconds on one thread; coupling is for one sample. " + machine() + "\n\n" +
 		Columns(paperTable(results)) + "\n" + Columns(baselineTable(results, baseline))
 	if count > 0 {
 		s += fmt.Sprintf("\nGeometric mean of %d ratios: %.0f. The digests agree on each of those rows.\n", count, mean)
@@ -38,6 +37,10 @@ func WriteBench(w io.Writer, format Format, baseline string, results []bench.Res
 		s += "# incomplete\n"
 	}
 	return writeString(w, s)
+}
+
+func machine() string {
+	return fmt.Sprintf("%s %s/%s, %d cores", runtime.Version(), runtime.GOOS, runtime.GOARCH, runtime.NumCPU())
 }
 
 // figure writes three digits or the whole number, and a dash for what was not measured.
