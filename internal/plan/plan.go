@@ -12,6 +12,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/order"
+	"github.com/coalesce-spn/coalesce/internal/product"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/update"
@@ -35,6 +36,8 @@ type Planner struct {
 	flows    []structure.Vector
 	analysis *saturation.Analysis
 	table    *update.Table
+	law      *product.Law
+	noLaw    error
 }
 
 // Plan is an engine that is ready to draw.

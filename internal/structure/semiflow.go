@@ -183,12 +183,7 @@ func (e *elimination) minimal(flow Vector, a, b *row) bool {
 // normalize divides out the common factor, and reports whether the
 // coefficients are then small enough to go on with.
 func (r *row) normalize() bool {
-	var g int64
-	for _, x := range r.flow {
-		for v := x.Value; v != 0; {
-			g, v = v, g%v
-		}
-	}
+	g := r.flow.GCD()
 	for _, vector := range []Vector{r.flow, r.effect} {
 		for i := range vector {
 			if vector[i].Value /= g; vector[i].Value > maxCoefficient || vector[i].Value < -maxCoefficient {

@@ -30,6 +30,16 @@ func Bag(arcs []petri.Arc) Vector {
 // Minus returns v - w.
 func (v Vector) Minus(w Vector) Vector { return combine(1, v, -1, w) }
 
+// GCD returns the greatest common divisor of positive values.
+func (v Vector) GCD() (g int64) {
+	for _, x := range v {
+		for rest := x.Value; rest != 0; {
+			g, rest = rest, g%rest
+		}
+	}
+	return g
+}
+
 // Key returns a string that only equal vectors share.
 func (v Vector) Key() string {
 	var key []byte

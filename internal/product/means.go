@@ -1,0 +1,168 @@
+package product
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/event"
+	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// Means answers a request about the law's net, which may have other measures by now. It fails
+// with a *measure.Undefined, with an *OpenError for a measure whose sum over an open net cannot
+// be bounded, or at a limit.
+func (l *Law) Means(ctx context.Context, request *measure.Request) (*measure.Means, error) {
+	means := request.NewMeans()
+	for i := range l.diagram.levels {
+		if ctx.Err() != nil {
+			return nil, context.Cause(ctx)
+		}
+		means.Tokens[l.diagram.levels[i].place] = l.diagram.levels[i].mean()
+	}
+	for _, q := range l.queues {
+		length := q.mean()
+		for i, x := range q.unit {
+			means.Tokens[x.Index] = float64(q.base[i]) + float64(x.Value)*length
+		}
+	}
+	s := &summer{Law: l, ctx: ctx, tokens: means.Tokens}
+	if err := s.firings(means); err != nil {
+		return nil, err
+	}
+	means.AddArcInflows(l.net)
+	for i, m := range request.Net.Measures {
+		var err error
+		switch means.Measures[i], err = s.mean(m.Formula); {
+		case errors.Is(err, errNoTailBound):
+			return nil, &OpenError{Reason: fmt.Sprintf("the measure %q cannot be summed over this open net: %v; cap it with min, or guard it with if", m.Name, err)}
+		case err != nil:
+			return nil, err
+		case math.IsNaN(means.Measures[i]) || math.IsInf(means.Measures[i], 0):
+			return nil, &measure.Undefined{Measure: m.Name}
+		}
+	}
+	for i, places := range request.Distributions {
+		var err error
+		if means.Distributions[i], err = s.distribution(places); err != nil {
+			return nil, err
+		}
+	}
+	return means, nil
+}
+
+// summer takes means under a law.
+type summer struct {
+	*Law
+	ctx    context.Context
+	tokens []float64 // the mean of each place
+}
+
+// firings finds throughputs and utilisations. Taking any complex of a component from the
+// markings that cover it leaves the same set. So the throughputs within a component are in
+// the proportions of the traffic, and one sum gives them all.
+func (s *summer) firings(means *measure.Means) error {
+	scales := make([]wide, len(s.graph.Components))
+	for k, component := range s.graph.Components {
+		c := slices.MinFunc(component, func(a, b int) int { return s.span(a) - s.span(b) })
+		activity, err := s.activity(s.graph.Complexes[c])
+		if err != nil {
+			return err
+		}
+		scales[k] = activity.over(s.monomials[c])
+	}
+	throughputs, moves := make([]wide, len(s.net.Transitions)), make([]bool, len(s.net.Transitions))
+	for _, r := range s.graph.Reactions {
+		throughputs[r.Transition] = s.constants[r.Transition].times(s.monomials[r.From]).times(scales[s.graph.Component[r.From]])
+		moves[r.Transition] = true
+	}
+	for i := range s.net.Transitions {
+		t := &s.net.Transitions[i]
+		if t.Disabled {
+			continue
+		}
+		if !moves[i] {
+			rate, _ := event.Rate(t)
+			mean, err := s.mean(petri.If.Of(enabled(t), rate, petri.NumberOf(0)))
+			if err != nil {
+				return err
+			}
+			throughputs[i] = widen(mean)
+		}
+		var err error
+		if means.Throughput[i] = throughputs[i].float(); math.IsNaN(means.Throughput[i]) || math.IsInf(means.Throughput[i], 0) {
+			err = refusef("the throughput of transition %q is too large for a float", t.Name)
+		} else if event.ByServers(t) && t.Servers != petri.Infinite {
+			means.Utilisation[i] = min(throughputs[i].over(widen(t.Rate)).float()/float64(max(t.Servers, 1)), 1)
+		} else {
+			means.Utilisation[i], err = s.mean(enabled(t))
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return nil
+}
+
+func enabled(t *petri.Transition) *petri.Formula {
+	conditions := []*petri.Formula{petri.NumberOf(1)}
+	for _, a := range t.Inputs {
+		conditions = append(conditions, petri.GreaterEq.Of(petri.TokensOf(a.Place), petri.NumberOf(float64(a.Weight))))
+	}
+	return petri.And.Of(conditions...)
+}
+
+// reach returns the first and the last level that hold some of a bag; first > last if none does.
+func (s *summer) reach(bag structure.Vector) (first, last int) {
+	first, last = len(s.diagram.levels), none
+	for _, x := range bag {
+		if !s.inQueue(x.Index) {
+			first, last = min(first, s.variable[x.Index]), max(last, s.variable[x.Index])
+		}
+	}
+	return first, last
+}
+
+func (s *summer) span(c int) int {
+	first, last := s.reach(s.graph.Complexes[c])
+	return last - first
+}
+
+// activity returns the mean rate of a transition with these inputs and the constant 1. What a
+// queue contributes is just its factors.
+func (s *summer) activity(bag structure.Vector) (wide, error) {
+	weightAt := map[int]int{}
+	var queued structure.Vector
+	for _, x := range bag {
+		if weightAt[x.Index] = int(x.Value); s.inQueue(x.Index) {
+			queued = append(queued, x)
+		}
+	}
+	product := exp2(s.logMonomial(queued), 1)
+	first, last := s.reach(bag)
+	if first > last {
+		return product, nil
+	}
+	masses := s.diagram.levels[first].above
+	for i := first; i <= last; i++ {
+		if s.ctx.Err() != nil {
+			return wide{}, context.Cause(s.ctx)
+		}
+		v := &s.diagram.levels[i]
+		weights := v.weights
+		if taken := weightAt[v.place]; taken > 0 {
+			weights = v.scaled(func(tokens int) wide {
+				if tokens < taken {
+					return wide{}
+				}
+				return s.services[v.place].falling(tokens, taken)
+			})
+		}
+		masses = v.descend(masses, weights)
+	}
+	return product.times(s.diagram.levels[last].close(masses)), nil
+}
