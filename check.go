@@ -13,7 +13,8 @@ import (
 // Status says how a net behaves in the long run. More may be added.
 type Status string
 
-// A net has one steady state if it is Ergodic or Transient.
+// A net has one steady state if it is Ergodic or Transient. An Unbounded one may have
+// one too, in product form.
 const (
 	Ergodic   Status = "ergodic"   // every marking leads to every other
 	Transient Status = "transient" // one closed class, and markings that are left for good
@@ -48,10 +49,15 @@ type Verdict struct {
 	// adds tokens to GrowingPlace.
 	Repeat       []string
 	GrowingPlace string
+
+	// Structure is nil unless the verdict comes from [Check].
+	Structure *Structure
+
+	open string // what is known of the steady state of an Unbounded net in product form
 }
 
-// Check counts a net's markings, and decides whether it has one steady state. A
-// net that has none is a verdict, not an error.
+// Check counts a net's markings, and decides whether it has one steady state and
+// which methods apply. A net that has none is a verdict, not an error.
 func Check(ctx context.Context, net *petri.Net, options Options) (*Verdict, error) {
 	planner, err := newPlanner(net, options)
 	if err != nil {
@@ -61,20 +67,22 @@ func Check(ctx context.Context, net *petri.Net, options Options) (*Verdict, erro
 	if err != nil {
 		return nil, classified(err)
 	}
-	return newVerdict(analysis), nil
+	v := newVerdict(analysis)
+	survey, err := planner.Survey(ctx, options.StandInRates)
+	if err == nil {
+		v.open = survey.Open
+		v.Structure, err = newStructure(ctx, net, survey)
+	}
+	if err != nil {
+		return nil, classified(err)
+	}
+	return v, nil
 }
 
 func newVerdict(a *saturation.Analysis) *Verdict {
 	net := a.System.Net
 	names := func(transitions []int) []string {
-		if transitions == nil {
-			return nil
-		}
-		list := make([]string, len(transitions))
-		for i, t := range transitions {
-			list[i] = net.Transitions[t].Name
-		}
-		return list
+		return named(transitions, func(t int) string { return net.Transitions[t].Name })
 	}
 	v := &Verdict{Status: Status(a.Status), Witness: names(a.Witness), OtherWitness: names(a.OtherWitness)}
 	if a.Status == saturation.Unbounded {
@@ -115,6 +123,9 @@ func (v *Verdict) Explanation() string {
 	case Timeless:
 		return fmt.Sprintf("time stops %s: from there on, immediate transitions fire for ever; make one of them timed, or give them a way out", after(v.Witness))
 	case Unbounded:
+		if v.open != "" {
+			return v.open
+		}
 		return fmt.Sprintf("place %q grows without limit: %s, the sequence %s can repeat for ever; bound the place with an inhibitor arc or a complementary place",
 			v.GrowingPlace, after(v.Witness[:len(v.Witness)-len(v.Repeat)]), text.Sequence(v.Repeat))
 	}

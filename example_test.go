@@ -32,11 +32,11 @@ func Example() {
 		fmt.Println(marking)
 	}
 	// Output:
-	// [2 0 2]
 	// [3 0 1]
 	// [4 0 0]
 	// [4 0 0]
-	// [3 1 0]
+	// [4 0 0]
+	// [2 0 2]
 }
 
 func ExampleCheck() {

@@ -19,15 +19,16 @@ const (
 	maxSurvivors = 10_000
 )
 
-// Options tune an analysis. None of them changes a sample. The zero value gives
-// the defaults.
+// Options tune an analysis. None of them changes the law of a sample. The zero value
+// gives the defaults.
 type Options struct {
-	// Engine is "mdd", "mxd", "bdd", "explicit" or "blocking". The default, "auto",
-	// is the fastest that applies.
+	// Engine is "mdd", "mxd", "bdd", "explicit" or "blocking", which couple markings
+	// and all draw the same samples from a seed, or "product", which draws others from
+	// a product form. The default, "auto", is the fastest that applies.
 	Engine string
 
 	// Verify draws everything again with an independent engine. A difference ends
-	// the run with an [ErrDisagreement].
+	// the run with an [ErrDisagreement]. It needs an engine that couples markings.
 	Verify bool
 
 	// Workers is the number of samples drawn at once. The default is all cores.
@@ -47,12 +48,16 @@ type Options struct {
 	// Survivors, if positive, prepares a Sampler for [Sampler.Candidates]: coupling
 	// then stops at that many markings.
 	Survivors int
+
+	// StandInRates keeps [Check] from any conclusion that depends on the rates. See
+	// [LoadOptions.InDoubt].
+	StandInRates bool
 }
 
 func (o Options) validate() error {
-	switch {
-	case o.engine() != plan.Auto && !slices.Contains(plan.Engines, o.Engine):
-		return fmt.Errorf("there is no engine %q; choose auto or one of %s", o.Engine, strings.Join(plan.Engines, ", "))
+	switch engines := slices.Concat(plan.Engines, plan.DirectEngines); {
+	case o.engine() != plan.Auto && !slices.Contains(engines, o.Engine):
+		return fmt.Errorf("there is no engine %q; choose auto or one of %s", o.Engine, strings.Join(engines, ", "))
 	case o.Workers < 0 || o.Workers > maxWorkers:
 		return fmt.Errorf("the number of workers is %d; give 1 to %d", o.Workers, maxWorkers)
 	case o.Survivors < 0 || o.Survivors > maxSurvivors:

@@ -8,33 +8,46 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/coupling"
+	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/estimate"
 	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/product"
+	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // Sampler draws markings from the steady state of one net. Goroutines may share
 // it. The net must not change while it is in use.
 type Sampler struct {
-	plan, checker *plan.Plan // the checker may be nil
+	direct        *plan.Direct // or else the plan
+	plan, checker *plan.Plan   // the checker may be nil
 	net           *petri.Net
 	options       Options
 }
 
 // NewSampler does the work that all samples share. It refuses a net that has no
-// unique steady state with a [*SteadyStateError].
+// unique steady state with a [*SteadyStateError], or with another [ErrNotApplicable] if
+// the net is unbounded and in product form.
 func NewSampler(ctx context.Context, net *petri.Net, options Options) (*Sampler, error) {
 	planner, err := newPlanner(net, options)
 	if err != nil {
 		return nil, err
 	}
-	prepare, wholeSet := planner.Engine, options.Survivors > 0
-	if wholeSet {
-		prepare = planner.WholeSet
+	return newSampler(ctx, planner, options)
+}
+
+func newSampler(ctx context.Context, planner *plan.Planner, options Options) (_ *Sampler, err error) {
+	s, name := &Sampler{net: planner.Net, options: options}, options.engine()
+	switch direct := slices.Contains(plan.DirectEngines, name); {
+	case direct && options.Verify:
+		err = &engine.Refusal{Engine: name, Reason: "--verify compares samples marking for marking, and no other engine draws the same ones"}
+	case direct && options.Survivors > 0:
+		err = &engine.Refusal{Engine: name, Reason: "it does not couple markings, so there are no survivors"}
+	case !options.Verify && options.Survivors == 0:
+		s.direct, err = planner.Direct(ctx, name)
 	}
-	s := &Sampler{net: net, options: options}
-	if s.plan, err = prepare(ctx, options.engine()); err == nil && options.Verify {
-		s.checker, err = planner.Checker(ctx, s.plan.Name, wholeSet)
+	if err == nil && s.direct == nil {
+		err = s.couple(ctx, planner)
 	}
 	if err != nil {
 		return nil, classified(err)
@@ -42,8 +55,33 @@ func NewSampler(ctx context.Context, net *petri.Net, options Options) (*Sampler,
 	return s, nil
 }
 
+// couple prepares the engines that couple markings.
+func (s *Sampler) couple(ctx context.Context, planner *plan.Planner) (err error) {
+	prepare, wholeSet := planner.Engine, s.options.Survivors > 0
+	if wholeSet {
+		prepare = planner.WholeSet
+	}
+	if s.plan, err = prepare(ctx, s.options.engine()); err == nil && s.options.Verify {
+		s.checker, err = planner.Checker(ctx, s.plan.Name, wholeSet)
+	}
+	if refusal, ok := errors.AsType[*plan.NoSteadyState](err); ok && refusal.Analysis.Status == saturation.Unbounded {
+		switch _, noLaw := planner.Product(ctx); {
+		case noLaw == nil:
+			return kindError{ErrNotApplicable, errors.New("the net is open, so its markings cannot be coupled; use --engine product, without --verify or --survivors")}
+		case errors.As(noLaw, new(*product.OpenError)):
+			return noLaw
+		}
+	}
+	return err
+}
+
 // Engine returns the name of the engine in use.
-func (s *Sampler) Engine() string { return s.plan.Name }
+func (s *Sampler) Engine() string {
+	if s.direct != nil {
+		return s.direct.Name
+	}
+	return s.plan.Name
+}
 
 // Verifier returns the name of the engine that draws everything again, or "".
 func (s *Sampler) Verifier() string {
@@ -55,10 +93,20 @@ func (s *Sampler) Verifier() string {
 
 // Verdict returns what is known of the net.
 func (s *Sampler) Verdict() *Verdict {
-	if s.plan.Analysis == nil {
-		return &Verdict{Status: Ergodic, Bounds: slices.Clone(s.plan.Bounds)}
+	switch {
+	case s.direct == nil:
+		return engineVerdict(s.plan.Analysis, s.plan.Bounds)
+	case s.direct.Open:
+		return &Verdict{Status: Unbounded, open: plan.StableOpen}
 	}
-	return newVerdict(s.plan.Analysis)
+	return engineVerdict(s.direct.Analysis, s.direct.Bounds)
+}
+
+func engineVerdict(a *saturation.Analysis, bounds []int) *Verdict {
+	if a == nil {
+		return &Verdict{Status: Ergodic, Bounds: slices.Clone(bounds)}
+	}
+	return newVerdict(a)
 }
 
 // Samples yields the first n samples of a seed, in order, as they are done. They
@@ -69,6 +117,10 @@ func (s *Sampler) Verdict() *Verdict {
 // slow sample is ever skipped, since that would bias the rest.
 func (s *Sampler) Samples(ctx context.Context, seed uint64, n int) iter.Seq2[[]int, error] {
 	return func(yield func([]int, error) bool) {
+		if s.direct != nil && n >= 0 {
+			s.direct.Samples(ctx, seed, n, s.options.workers())(func(marking []int, err error) bool { return yield(marking, classified(err)) })
+			return
+		}
 		draw := func(p *plan.Plan) iter.Seq2[coupling.Outcome, error] {
 			return p.Samples(ctx, seed, n, s.options.workers())
 		}
@@ -84,7 +136,12 @@ func (s *Sampler) Samples(ctx context.Context, seed uint64, n int) iter.Seq2[[]i
 	}
 }
 
-func (s *Sampler) openDrawer() (estimate.Draw, func()) { return s.plan.Drawer() }
+func (s *Sampler) openDrawer() (estimate.Draw, func()) {
+	if s.direct != nil {
+		return s.direct.Draw, func() {}
+	}
+	return s.plan.Drawer()
+}
 
 // Candidates is what incomplete coupling leaves. It is not a sample: the sample
 // is one of the markings, and nothing says which, or how likely each is.

@@ -39,7 +39,8 @@ func expectDigest(t *testing.T, name string, seed uint64, n int, want string) {
 	net, err := coalesce.Load(family+":"+strings.Join(fields[1:], ","), options)
 	testnet.Must(t, err)
 	var digest update.Digest
-	for _, marking := range draw(t, net, coalesce.Options{}, seed, n) {
+	engine := map[string]string{"loop": "blocking", "loopinf": "mdd"}[fields[0]] // where auto would not couple
+	for _, marking := range draw(t, net, coalesce.Options{Engine: engine}, seed, n) {
 		digest.Add(marking)
 	}
 	if digest.String() != want {
@@ -61,7 +62,7 @@ func TestMarkingsEqualThoseDrawnWithMEDDLY(t *testing.T) {
 func TestRingWithInfiniteServersHasItsCheckValues(t *testing.T) {
 	net, err := coalesce.Load("loop:3,4", coalesce.LoadOptions{Servers: petri.Infinite})
 	testnet.Must(t, err)
-	if got := fmt.Sprint(draw(t, net, coalesce.Options{}, 1, 5)); got != "[[1 1 2] [3 0 1] [4 0 0] [3 1 0] [2 1 1]]" {
+	if got := fmt.Sprint(draw(t, net, coalesce.Options{Engine: "explicit"}, 1, 5)); got != "[[1 1 2] [3 0 1] [4 0 0] [3 1 0] [2 1 1]]" {
 		t.Error(got)
 	}
 }

@@ -15,12 +15,13 @@ func checkCommand(c console) *cobra.Command {
 	var f analysisFlags
 	command := &cobra.Command{
 		Use:   "check MODEL",
-		Short: "Count the markings, and say whether there is one steady state",
+		Short: "Count the markings, and say whether there is one steady state and which methods apply",
 		Example: `  coalesce check phil:500
   coalesce check project.PNPRO --net Server --set N=8 --format json`,
 		Args: oneModel,
 		RunE: func(command *cobra.Command, args []string) error {
 			f.model.options.AnyTiming = true
+			f.model.options.InDoubt = func() { f.budget.options.StandInRates = true }
 			return f.withModel(command.Context(), args[0], c, func(ctx context.Context, net *petri.Net) error {
 				verdict, err := coalesce.Check(ctx, net, f.budget.options)
 				if err != nil {

@@ -57,7 +57,7 @@ func TestSampleInEachFormat(t *testing.T) {
 	if got := succeed(t, "", "sample loop:3,4 -n 2 --engine mdd"); got != table {
 		t.Errorf("table:\n%s", got)
 	}
-	if got := succeed(t, "", "sample loop:3,4 -n 2 --servers inf --format csv"); got != "P0,P1,P2\n1,1,2\n3,0,1\n" {
+	if got := succeed(t, "", "sample loop:3,4 -n 2 --servers inf --engine explicit --format csv"); got != "P0,P1,P2\n1,1,2\n3,0,1\n" {
 		t.Errorf("CSV:\n%s", got)
 	}
 	r := decode[sampleResult](t, succeed(t, "", "sample loop:3,4 -n 2 --engine mdd --format json"))
@@ -242,7 +242,7 @@ func TestAFailedRunLeavesAnOlderResultAlone(t *testing.T) {
 		testnet.Must(t, err)
 		return string(data)
 	}
-	execute(t.Context(), "", "sample", "loop:3,4", "-o", path)
+	execute(t.Context(), "", "sample", "loop:3,4", "--engine", "mdd", "-o", path)
 	for _, args := range [][]string{{"-"}, {"bimodal:30", "--max-steps", "10"}, {path}} {
 		if o := execute(t.Context(), deadlock, append([]string{"sample", "-o", path}, args...)...); o.code == exitDone || content() != "P0,P1,P2\n2,0,2\n" {
 			t.Fatalf("%v: exit %d, and the file holds %q", args, o.code, content())

@@ -11,6 +11,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -71,6 +72,9 @@ func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c c
 	}
 	if run.Verifier != "" {
 		c.notice(fmt.Sprintf("each result of %s is written only once %s, which may be far slower, has drawn the same", run.Engine, run.Verifier))
+	}
+	if f.trace.path != "" && run.Engine == plan.Product {
+		c.notice("product does not couple, so the trace is of the sample that --engine mdd would draw")
 	}
 	setup := time.Since(f.start)
 	err = f.output.write(c, func(w io.Writer, format output.Format) error {

@@ -25,13 +25,6 @@ type checkJSON struct {
 	Structure       structureJSON `json:"structure"`
 }
 
-type structureJSON struct {
-	Places      int  `json:"places"`
-	Transitions int  `json:"transitions"`
-	Arcs        int  `json:"arcs"`
-	Bound       *int `json:"bound"`
-}
-
 func decimal(n *big.Int) *string {
 	if n == nil {
 		return nil
@@ -52,9 +45,10 @@ func WriteVerdict(w io.Writer, format Format, model string, net *petri.Net, v *c
 	}
 	switch format {
 	case JSON:
+		s.fill(v.Structure)
 		return writeJSON(w, checkJSON{
 			States: decimal(v.States), VanishingStates: decimal(v.Vanishing), RecurrentStates: decimal(v.Recurrent), Status: string(v.Status), Explanation: v.Explanation(),
-			Witness: append([]string{}, v.Witness...), OtherWitness: v.OtherWitness, Repeat: v.Repeat, GrowingPlace: v.GrowingPlace,
+			Witness: notNull(v.Witness), OtherWitness: v.OtherWitness, Repeat: v.Repeat, GrowingPlace: v.GrowingPlace,
 			Structure: s,
 		})
 	case CSV:
@@ -80,14 +74,14 @@ func WriteVerdict(w io.Writer, format Format, model string, net *petri.Net, v *c
 			states += " tangible, " + text.Count(v.Vanishing) + " vanishing"
 		}
 	}
-	return writeString(w, Columns([][]string{
+	return writeString(w, Columns(append([][]string{
 		{"model", text.Name(model)},
 		{"places", strconv.Itoa(s.Places)},
 		{"transitions", strconv.Itoa(s.Transitions)},
 		{"markings", states},
 		{"token bound", bound},
 		{"status", string(v.Status)},
-	})+"\n"+sentence(v.Explanation()))
+	}, structureRows(v.Structure)...))+"\n"+sentence(v.Explanation())+structureText(v.Structure))
 }
 
 // sentence wraps a message, with a capital and a full stop.

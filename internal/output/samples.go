@@ -18,7 +18,7 @@ type Run struct {
 	Samples  int    // asked for
 	States   string // for people; may be empty
 	Places   []string
-	Bounds   []int // by place
+	Bounds   []int // by place; nil for an open net
 
 	// Survivors, if positive, makes each result a list of up to so many candidates.
 	// They are then never called samples.

@@ -7,6 +7,7 @@ package output
 import (
 	"fmt"
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -34,9 +35,15 @@ type strip struct {
 // widestRow lets a row run a little beyond the line, since columns read so much better.
 const widestRow = lineWidth + 20
 
+// usualQueue sets the columns of an open net. A longer count pushes its row out.
+const usualQueue = 9999
+
 func digits(n int) int { return len(strconv.Itoa(n)) }
 
 func newMarkingTable(run Run, heading string, labelWidth int) *markingTable {
+	if run.Bounds == nil {
+		run.Bounds = slices.Repeat([]int{usualQueue}, len(run.Places))
+	}
 	t := &markingTable{heading: heading, bounds: run.Bounds, widths: []int{max(len(heading), labelWidth)}}
 	total := t.widths[0]
 	for p, name := range run.Places {
@@ -141,6 +148,6 @@ func (t *markingTable) append(buffer []byte, label string, marking []int) []byte
 }
 
 func appendRight(buffer []byte, n, width int) []byte {
-	buffer = append(buffer, strings.Repeat(" ", max(width-digits(n), 0))...)
+	buffer = append(buffer, strings.Repeat(" ", max(width-digits(n), 1))...)
 	return strconv.AppendInt(buffer, int64(n), 10)
 }

@@ -45,19 +45,25 @@ const (
 	checkerBDDNodes     = 3_000_000
 )
 
-// Engine prepares the engine with that name. Auto is the fastest that is valid.
+// Engine prepares the coupling engine with that name. Auto is the fastest that is valid.
 func (p *Planner) Engine(ctx context.Context, name string) (*Plan, error) {
 	switch name {
 	case Blocking:
 		return p.blocking(ctx)
 	case Auto:
-		if g, err := blocking.NewGraph(p.Net); err == nil && g.Lanes()*len(p.Net.Places) <= autoBlockingCells {
-			if plan, err := p.blocking(ctx); err == nil {
-				return plan, nil
-			}
+		if plan := p.autoBlocking(ctx); plan != nil {
+			return plan, nil
 		}
 	}
 	return p.WholeSet(ctx, name)
+}
+
+// autoBlocking returns nil unless blocking is valid, and the fastest way to couple.
+func (p *Planner) autoBlocking(ctx context.Context) *Plan {
+	if g, err := blocking.NewGraph(p.Net); p.blocked == nil && err == nil && g.Lanes()*len(p.Net.Places) <= autoBlockingCells {
+		p.blocked, _ = p.blocking(ctx)
+	}
+	return p.blocked
 }
 
 // WholeSet is Engine for those who need the whole set of markings that are left.
@@ -104,11 +110,9 @@ func (p *Planner) wholeSet(ctx context.Context, name string, maxBDDNodes int64) 
 	case BDD:
 		e, found, err = bdd.New(ctx, table, bdd.Hints{Bounds: bounds, Recurrent: a.RecurrentStates}, memory, maxBDDNodes)
 	case Explicit:
-		if markings := a.Visited.Count(); !atMost(markings, explicit.MaxMarkings) {
-			reason := fmt.Sprintf("the net has %s markings, and it lists at most %d", text.Count(markings), explicit.MaxMarkings)
-			return nil, &engine.Refusal{Engine: name, Reason: reason}
+		if err = p.checkExplicit(); err == nil {
+			e, found, err = explicit.New(ctx, table, memory)
 		}
-		e, found, err = explicit.New(ctx, table, memory)
 	default:
 		panic("plan: no engine " + name)
 	}
@@ -119,6 +123,14 @@ func (p *Planner) wholeSet(ctx context.Context, name string, maxBDDNodes int64) 
 		return nil, err
 	}
 	return &Plan{Coupler: p.coupler(table, e), Name: name, Bounds: bounds, Analysis: a}, nil
+}
+
+func (p *Planner) checkExplicit() error {
+	if markings := p.analysis.Visited.Count(); !atMost(markings, explicit.MaxMarkings) {
+		reason := fmt.Sprintf("the net has %s markings, and it lists at most %d", text.Count(markings), explicit.MaxMarkings)
+		return &engine.Refusal{Engine: Explicit, Reason: reason}
+	}
+	return nil
 }
 
 // compare checks an engine's own exploration against saturation.

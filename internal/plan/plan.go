@@ -36,6 +36,7 @@ type Planner struct {
 	flows    []structure.Vector
 	analysis *saturation.Analysis
 	table    *update.Table
+	blocked  *Plan
 	law      *product.Law
 	noLaw    error
 }

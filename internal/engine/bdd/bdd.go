@@ -34,7 +34,7 @@ type Engine struct {
 // New explores a net that has one steady state, making at most maxNodes nodes
 // unless that is 0. What it finds is returned for comparison.
 func New(ctx context.Context, table *update.Table, hints Hints, memory *limit.Memory, maxNodes int64) (*Engine, *engine.Findings, error) {
-	if err := refusal(table.System.Net); err != nil {
+	if err := Check(table.System.Net); err != nil {
 		return nil, nil, err
 	}
 	e := &Engine{table: table, encoding: newEncoding(table.System.Net, table.System.Place, hints.Bounds), memory: memory}
@@ -55,8 +55,8 @@ func New(ctx context.Context, table *update.Table, hints Hints, memory *limit.Me
 	return e, found, nil
 }
 
-// refusal names the first thing in a net that the engine lacks, if any.
-func refusal(net *petri.Net) error {
+// Check names the first thing in a net that the engine lacks, if any.
+func Check(net *petri.Net) error {
 	for i := range net.Transitions {
 		var lacks string
 		switch t := &net.Transitions[i]; {
