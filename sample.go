@@ -138,7 +138,7 @@ func (s *Sampler) Samples(ctx context.Context, seed uint64, n int) iter.Seq2[[]i
 
 func (s *Sampler) openDrawer() (estimate.Draw, func()) {
 	if s.direct != nil {
-		return s.direct.Draw, func() {}
+		return s.direct.Drawer()
 	}
 	return s.plan.Drawer()
 }

@@ -134,7 +134,7 @@ func structureRows(s *coalesce.Structure) [][]string {
 		if all {
 			return strconv.Itoa(n)
 		}
-		return fmt.Sprintf("at least %d; the search stopped at its limit", n)
+		return fmt.Sprintf("%d found before the search reached its limit", n)
 	}
 	reversible, deficiency := "weakly reversible", "not found, since the incidence matrix is too dense"
 	if !s.WeaklyReversible {

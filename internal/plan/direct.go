@@ -23,13 +23,16 @@ var DirectEngines = []string{Product}
 // which needs none.
 const autoProductEdges = 1 << 23
 
+// Draw returns the marking that a stream gives, by place.
+type Draw = func(ctx context.Context, stream update.Stream) ([]int, error)
+
 // Direct is one of the DirectEngines, ready to draw. Goroutines may share it.
 type Direct struct {
 	Name     string
-	Draw     func(ctx context.Context, stream update.Stream) ([]int, error) // a marking, by place
-	Open     bool                                                           // some place has no bound
-	Bounds   []int                                                          // by place; nil if Open
-	Analysis *saturation.Analysis                                           // nil if the engine needs none
+	Drawer   func() (draw Draw, stop func()) // for one goroutine
+	Open     bool                            // some place has no bound
+	Bounds   []int                           // by place; nil if Open
+	Analysis *saturation.Analysis            // nil if the engine needs none
 }
 
 // Direct prepares the engine with that name. It returns nil, and no error, for an engine that
@@ -46,7 +49,14 @@ func (p *Planner) Direct(ctx context.Context, name string) (*Direct, error) {
 		return nil, err
 	}
 	d := &Direct{Name: Product, Open: law.Open()}
-	d.Draw = func(_ context.Context, stream update.Stream) ([]int, error) { return law.Draw(stream), nil }
+	d.Drawer = func() (Draw, func()) {
+		return func(ctx context.Context, stream update.Stream) ([]int, error) {
+			if ctx.Err() != nil {
+				return nil, context.Cause(ctx)
+			}
+			return law.Draw(stream), nil
+		}, func() {}
+	}
 	if !d.Open {
 		d.Analysis, d.Bounds = p.analysis, p.analysis.System.Marking(p.analysis.Reachable.Bounds())
 	}
@@ -74,11 +84,9 @@ func (p *Planner) outgrowsProduct() bool {
 // Samples yields the samples 0 to n-1 of a seed, in order. An error ends the sequence.
 func (d *Direct) Samples(ctx context.Context, seed uint64, n, workers int) iter.Seq2[[]int, error] {
 	return parallel.InOrder(ctx, n, workers, func() (parallel.Task[[]int], func()) {
+		draw, stop := d.Drawer()
 		return func(ctx context.Context, index int) ([]int, error) {
-			if ctx.Err() != nil {
-				return nil, context.Cause(ctx)
-			}
-			return d.Draw(ctx, update.NewStream(seed, uint64(index)))
-		}, func() {}
+			return draw(ctx, update.NewStream(seed, uint64(index)))
+		}, stop
 	})
 }

@@ -98,6 +98,7 @@ func (p *Planner) surveyProduct(ctx context.Context, s *Survey, standIns bool) M
 	law, err := p.Product(ctx)
 	if open, ok := errors.AsType[*product.OpenError](err); ok {
 		s.Form, s.Open = open.Description, open.Reason
+		return Method{Name: Product, Reason: "the net has a product form, but it cannot be normalised"}
 	}
 	if err == nil {
 		if s.Form = law.Describe(); law.Open() {
