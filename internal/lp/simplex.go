@@ -9,8 +9,8 @@ import (
 )
 
 const (
-	outOfBounds  = 2e-9 // a basic variable further out is infeasible
-	overshoot    = 1e-9 // what the ratio test may let one go out by
+	outOfBounds  = 2e-9  // a basic variable further out is infeasible
+	overshoot    = 1e-10 // what the ratio test may let one go out by
 	worthwhile   = 1e-10
 	smallPivot   = 1e-9
 	maxExchanges = 100 // between factorisations
@@ -62,6 +62,20 @@ func (s *Solver) penalise() (feasible, changed bool) {
 		feasible, changed, s.cost[j] = feasible && cost == 0, changed || cost != s.cost[j], cost
 	}
 	return feasible, changed
+}
+
+// forgive widens the bounds of basic variables that are out by no more than rounding
+// explains. It reports whether that is all of them.
+func (s *Solver) forgive() bool {
+	for _, j := range s.basis {
+		if !(max(s.low[j]-s.value[j], s.value[j]-s.high[j]) <= perturbation) {
+			return false
+		}
+	}
+	for _, j := range s.basis {
+		s.low[j], s.high[j] = min(s.low[j], s.value[j]), max(s.high[j], s.value[j])
+	}
+	return true
 }
 
 // price computes the dual solution and the reduced costs afresh.
@@ -121,7 +135,9 @@ func (s *Solver) iterate(ctx context.Context, setCosts func()) (Status, error) {
 		case q < 0 && s.feasible:
 			return Optimal, nil
 		case q < 0:
-			return Infeasible, nil
+			if !s.forgive() {
+				return Infeasible, nil
+			}
 		case s.advance(q):
 			priced = false
 		case !priced:
@@ -214,10 +230,11 @@ func (s *Solver) advance(q int) bool {
 // pivot brings a variable into the basis, for one that has reached a bound.
 func (s *Solver) pivot(q int, leaving entry, bound float64) {
 	j := s.basis[leaving.index]
-	// The bound moves to the value, so that the rows still hold.
+	// The bound moves to the value, so that the rows still hold. An equation must stay
+	// where it is, or those that depend on it would contradict it.
 	switch {
 	case s.low[j] == s.high[j]:
-		s.low[j], s.high[j] = s.value[j], s.value[j]
+		s.value[j] = bound
 	case bound == s.low[j]:
 		s.low[j] = s.value[j]
 	default:
