@@ -118,3 +118,20 @@ func expectMeans(t *testing.T, net *petri.Net, bounds []int, want map[string]flo
 		t.Errorf("the net has %d of the %d places", compared, len(want))
 	}
 }
+
+func TestSolutionsOfRealNets(t *testing.T) {
+	forRealNets(t, func(t *testing.T, net *petri.Net, want expectation) {
+		if want.MeanTokens == nil {
+			return
+		}
+		s, err := coalesce.Solve(t.Context(), net, coalesce.SolveOptions{}, coalesce.Options{})
+		testnet.Must(t, err)
+		for i, exact := range []map[string]float64{want.MeanTokens, want.Throughput} {
+			for name, value := range exact {
+				if got := named(t, [][]coalesce.Value{s.MeanTokens, s.Throughput}[i], name); math.Abs(got.Value-value) > 1e-7*max(1, value) {
+					t.Errorf("%s: got %v, want %v", s.Method, got, value)
+				}
+			}
+		}
+	})
+}

@@ -90,15 +90,19 @@ func (p *Planner) Rerated(net *petri.Net, budget Budget) *Planner {
 	return &Planner{Net: net, Budget: budget, flows: p.flows, analysis: &analysis}
 }
 
-// rules lists the rules, or fails with a *NoSteadyState.
-func (p *Planner) rules(ctx context.Context) (*update.Table, error) {
+// Recurrent is Analysis for a net with one steady state. Any other gets a *NoSteadyState.
+func (p *Planner) Recurrent(ctx context.Context) (*saturation.Analysis, error) {
 	a, err := p.Analysis(ctx)
-	switch {
-	case err != nil:
-		return nil, err
-	case a.Recurrent == nil:
+	if err == nil && a.Recurrent == nil {
 		return nil, &NoSteadyState{a}
-	case p.table == nil:
+	}
+	return a, err
+}
+
+// rules lists the rules, or fails as Recurrent does.
+func (p *Planner) rules(ctx context.Context) (*update.Table, error) {
+	a, err := p.Recurrent(ctx)
+	if err == nil && p.table == nil {
 		p.table, err = update.New(ctx, a, p.Budget.Forest)
 	}
 	return p.table, err

@@ -1,0 +1,122 @@
+package coalesce
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math/big"
+
+	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/exact"
+	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/product"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+const numerical = "numerical"
+
+// SolveOptions say what to solve for, and how. The zero value is valid.
+type SolveOptions struct {
+	// Method is "product", "numerical", or one of the numerical methods: "direct" or
+	// "iterative". The default, "auto", is product form where it holds.
+	Method string
+
+	// Distributions names the places whose law is wanted.
+	Distributions []string
+}
+
+// Solution is the result of [Solve].
+type Solution struct {
+	Results
+
+	// Method is "product", "direct" or "iterative".
+	Method string
+
+	// States counts the markings of the steady state. It is nil for an open net.
+	States *big.Int
+
+	// Residual, for a numerical method, is the sum over the markings of the difference
+	// between inflow and outflow, as a share of all flow.
+	Residual   float64
+	Iterations int
+
+	// For a product form: why it holds, then a line for each queue of a Jackson network; and the natural logarithm of
+	// its normalising constant.
+	Description []string
+	LogConstant float64
+}
+
+// Solve finds the steady-state averages exactly: by product form at any size, or else
+// numerically, for up to 20 million markings. An iteration that does not converge, like a net
+// that is too large, is an [ErrLimit]. Of the options, only the budgets apply.
+func Solve(ctx context.Context, net *petri.Net, o SolveOptions, options Options) (*Solution, error) {
+	planner, err := newPlanner(net, options)
+	if err != nil {
+		return nil, err
+	}
+	request, err := newRequest(net, o.Distributions)
+	if err != nil {
+		return nil, err
+	}
+	s := &Solution{}
+	var means *measure.Means
+	switch method := cmp.Or(o.Method, plan.Auto); method {
+	case plan.Auto, plan.Product:
+		means, err = s.byProduct(ctx, planner, request)
+		if method == plan.Auto && errors.As(err, new(*engine.Refusal)) && !errors.As(err, new(*product.OpenError)) {
+			means, err = s.numerically(ctx, planner, request, "")
+		}
+	case numerical:
+		means, err = s.numerically(ctx, planner, request, "")
+	case exact.Direct, exact.Iterative:
+		means, err = s.numerically(ctx, planner, request, method)
+	default:
+		return nil, invalid(fmt.Errorf("there is no method %q of solving; choose auto, product, numerical, direct or iterative", method))
+	}
+	if err != nil {
+		return nil, classified(err)
+	}
+	s.Results = exactResults(net, means, o.Distributions)
+	return s, nil
+}
+
+func (s *Solution) byProduct(ctx context.Context, planner *plan.Planner, request *measure.Request) (*measure.Means, error) {
+	law, err := planner.Product(ctx)
+	if err != nil {
+		return nil, err
+	}
+	d := law.Describe()
+	solved := Solution{Method: plan.Product, Description: append([]string{d.Summary}, d.Queues...), LogConstant: law.LogConstant()}
+	if !law.Open() {
+		a, err := planner.Recurrent(ctx)
+		if err == nil {
+			solved.States, err = new(big.Int).Set(a.RecurrentStates), checkDistributions(request, a.System.Marking(a.Recurrent.Bounds()))
+		}
+		if err != nil {
+			return nil, err
+		}
+	}
+	means, err := law.Means(ctx, request)
+	if err == nil {
+		*s = solved
+	}
+	return means, err
+}
+
+func (s *Solution) numerically(ctx context.Context, planner *plan.Planner, request *measure.Request, method string) (*measure.Means, error) {
+	a, err := planner.Recurrent(ctx)
+	if err == nil {
+		err = checkDistributions(request, a.System.Marking(a.Recurrent.Bounds()))
+	}
+	if err != nil {
+		return nil, err
+	}
+	solution, err := exact.Solve(ctx, a, request, exact.Options{Memory: planner.Budget.Forest.Memory, Method: method})
+	if err != nil {
+		return nil, err
+	}
+	s.Method, s.States, s.Residual, s.Iterations = solution.Method, new(big.Int).Set(a.RecurrentStates), solution.Residual, solution.Iterations
+	return solution.Means, nil
+}
