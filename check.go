@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math/big"
 
+	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -22,6 +23,7 @@ const (
 	Reducible Status = "reducible" // several closed classes
 	Unbounded Status = "unbounded" // some place grows without limit
 	Timeless  Status = "timeless"  // from some marking on, immediate transitions fire for ever
+	Unknown   Status = "unknown"   // the net has delays, and which markings occur is not known
 )
 
 // Verdict is the result of [Check].
@@ -31,6 +33,7 @@ type Verdict struct {
 	// States counts the reachable tangible markings, Vanishing the others, and Bounds
 	// has the most tokens of each place in the tangible ones. All are nil if the markings
 	// never end. A [Sampler] whose engine needs no reachability set leaves the counts nil.
+	// With the status Unknown the counts are nil, and Bounds is nil or may be too high.
 	States, Vanishing *big.Int
 	Bounds            []int
 
@@ -53,15 +56,24 @@ type Verdict struct {
 	// Structure is nil unless the verdict comes from [Check].
 	Structure *Structure
 
-	open string // what is known of the steady state of an Unbounded net in product form
+	open    string // what is known of the steady state of an Unbounded net in product form
+	unknown string // and of a net whose status is Unknown
 }
 
 // Check counts a net's markings, and decides whether it has one steady state and
-// which methods apply. A net that has none is a verdict, not an error.
+// which methods apply. A net that has none is a verdict, not an error. A net with
+// delays that no engine takes is an [ErrNotApplicable].
 func Check(ctx context.Context, net *petri.Net, options Options) (*Verdict, error) {
 	planner, err := newPlanner(net, options)
 	if err != nil {
 		return nil, err
+	}
+	if planner.TakesMaxPlus(plan.Auto) {
+		v, err := checkGeneral(ctx, planner)
+		if err != nil {
+			return nil, classified(err)
+		}
+		return v, nil
 	}
 	analysis, err := planner.Analysis(ctx)
 	if err != nil {
@@ -122,6 +134,8 @@ func (v *Verdict) Explanation() string {
 			after(v.Witness), after(v.OtherWitness))
 	case Timeless:
 		return fmt.Sprintf("time stops %s: from there on, immediate transitions fire for ever; make one of them timed, or give them a way out", after(v.Witness))
+	case Unknown:
+		return v.unknown
 	case Unbounded:
 		if v.open != "" {
 			return v.open

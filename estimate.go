@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/estimate"
@@ -65,6 +66,8 @@ func (o *EstimateOptions) validate() error {
 	return nil
 }
 
+func (o *EstimateOptions) confidence() float64 { return cmp.Or(o.Confidence, 0.95) }
+
 // covers reports whether the precision applies to a quantity.
 func (o *EstimateOptions) covers(q *measure.Quantity) bool {
 	return q.Kind != measure.Utilisation && q.Kind != measure.WaitingTime && (len(o.Precise) == 0 || slices.Contains(o.Precise, q.Name))
@@ -87,34 +90,37 @@ func (s *Sampler) Estimate(ctx context.Context, seed uint64, o EstimateOptions) 
 	if err != nil {
 		return nil, err
 	}
-	result := &Estimates{Confidence: cmp.Or(o.Confidence, 0.95)}
+	result := &Estimates{Confidence: o.confidence()}
 	summary := estimate.NewSummary(request, bounds, result.Confidence)
 	for _, name := range o.Precise {
 		if !slices.ContainsFunc(summary.Quantities, func(q measure.Quantity) bool { return q.Name == name }) {
 			return nil, invalid(fmt.Errorf("a precision is asked of %q; name a place, a transition or a measure", name))
 		}
 	}
-	estimator := estimate.Estimator{Open: estimate.Markov(request, s.openDrawer), Seed: seed, Workers: s.options.workers()}
+	estimator := estimate.Estimator{Open: s.openRuns(request), Seed: seed, Workers: s.options.workers()}
 	length, err := estimator.Pilot(ctx)
 	if err == nil {
-		err = o.replicate(ctx, &estimator, length, summary)
+		err = o.replicate(summary, func(n int) iter.Seq2[*measure.Means, error] { return estimator.Replications(ctx, n, length.Duration) })
 	}
 	if summary.Replications < 2 || errors.As(err, new(*measure.Undefined)) {
 		return nil, classified(err)
 	}
 	result.Results, result.Replications = estimatedResults(summary, o.Distributions), summary.Replications
 	result.Duration, result.Steps = length.Duration, length.Steps
+	if s.maxplus != nil {
+		result.CycleTime = cycleTimes(s.maxplus, result.Throughput)
+	}
 	return result, classified(err)
 }
 
 // replicate adds replications until there are enough. It looks at the precision only at
 // fixed counts, ever further apart, so that stopping favours a lucky streak but little.
-func (o *EstimateOptions) replicate(ctx context.Context, estimator *estimate.Estimator, length estimate.Length, summary *estimate.Summary) error {
+func (o *EstimateOptions) replicate(summary *estimate.Summary, replications func(n int) iter.Seq2[*measure.Means, error]) error {
 	n, look := cmp.Or(o.Replications, defaultReplications), defaultReplications
 	if o.Precision > 0 {
 		n = cmp.Or(o.Replications, mostReplications)
 	}
-	for means, err := range estimator.Replications(ctx, n, length.Duration) {
+	for means, err := range replications(n) {
 		if err != nil {
 			return err
 		}

@@ -24,7 +24,8 @@ const (
 type Options struct {
 	// Engine is "mdd", "mxd", "bdd", "explicit" or "blocking", which couple markings
 	// and all draw the same samples from a seed, or "product", which draws others from
-	// a product form. The default, "auto", is the fastest that applies.
+	// a product form, or "maxplus", which draws others again and takes times of any
+	// law. The default, "auto", is the fastest that applies.
 	Engine string
 
 	// Verify draws everything again with an independent engine. A difference ends
@@ -42,7 +43,8 @@ type Options struct {
 	// own numbers are higher.
 	MaxTokens int
 
-	// MaxSteps is how far into the past a sample may look. The default is 2^33.
+	// MaxSteps is how far into the past a sample may look. The default is 2^33, and for
+	// "maxplus" 2^20 on an event graph and 2^24 elsewhere.
 	MaxSteps uint64
 
 	// Survivors, if positive, prepares a Sampler for [Sampler.Candidates]: coupling
@@ -55,7 +57,7 @@ type Options struct {
 }
 
 func (o Options) validate() error {
-	switch engines := slices.Concat(plan.Engines, plan.DirectEngines); {
+	switch engines := slices.Concat(plan.Engines, plan.DirectEngines, []string{plan.MaxPlus}); {
 	case o.engine() != plan.Auto && !slices.Contains(engines, o.Engine):
 		return fmt.Errorf("there is no engine %q; choose auto or one of %s", o.Engine, strings.Join(engines, ", "))
 	case o.Workers < 0 || o.Workers > maxWorkers:

@@ -35,6 +35,10 @@ type Results struct {
 	// no token arrives has none.
 	WaitingTime []Value
 
+	// CycleTime is the mean time between two firings of a transition, if the engine is
+	// "maxplus". The first transition of a connected event graph stands for all the others.
+	CycleTime []Value
+
 	// Measures are the means of the net's measures.
 	Measures []Value
 

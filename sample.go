@@ -10,6 +10,8 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/estimate"
+	"github.com/coalesce-spn/coalesce/internal/maxplus"
+	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/product"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
@@ -19,8 +21,9 @@ import (
 // Sampler draws markings from the steady state of one net. Goroutines may share
 // it. The net must not change while it is in use.
 type Sampler struct {
-	direct        *plan.Direct // or else the plan
-	plan, checker *plan.Plan   // the checker may be nil
+	maxplus       *maxplus.Model // or else direct
+	direct        *plan.Direct   // or else the plan
+	plan, checker *plan.Plan     // the checker may be nil
 	net           *petri.Net
 	options       Options
 }
@@ -39,6 +42,10 @@ func NewSampler(ctx context.Context, net *petri.Net, options Options) (*Sampler,
 func newSampler(ctx context.Context, planner *plan.Planner, options Options) (_ *Sampler, err error) {
 	s, name := &Sampler{net: planner.Net, options: options}, options.engine()
 	switch direct := slices.Contains(plan.DirectEngines, name); {
+	case planner.TakesMaxPlus(name):
+		if err = refuseSets(options); err == nil {
+			s.maxplus, err = planner.MaxPlus(ctx)
+		}
 	case direct && options.Verify:
 		err = &engine.Refusal{Engine: name, Reason: "--verify compares samples marking for marking, and no other engine draws the same ones"}
 	case direct && options.Survivors > 0:
@@ -46,7 +53,7 @@ func newSampler(ctx context.Context, planner *plan.Planner, options Options) (_ 
 	case !options.Verify && options.Survivors == 0:
 		s.direct, err = planner.Direct(ctx, name)
 	}
-	if err == nil && s.direct == nil {
+	if err == nil && s.direct == nil && s.maxplus == nil {
 		err = s.couple(ctx, planner)
 	}
 	if err != nil {
@@ -77,7 +84,10 @@ func (s *Sampler) couple(ctx context.Context, planner *plan.Planner) (err error)
 
 // Engine returns the name of the engine in use.
 func (s *Sampler) Engine() string {
-	if s.direct != nil {
+	switch {
+	case s.maxplus != nil:
+		return plan.MaxPlus
+	case s.direct != nil:
 		return s.direct.Name
 	}
 	return s.plan.Name
@@ -94,6 +104,8 @@ func (s *Sampler) Verifier() string {
 // Verdict returns what is known of the net.
 func (s *Sampler) Verdict() *Verdict {
 	switch {
+	case s.maxplus != nil:
+		return maxplusVerdict(s.maxplus)
 	case s.direct == nil:
 		return engineVerdict(s.plan.Analysis, s.plan.Bounds)
 	case s.direct.Open:
@@ -116,11 +128,13 @@ func engineVerdict(a *saturation.Analysis, bounds []int) *Verdict {
 // An error ends the sequence. The samples before it are an unbroken prefix: no
 // slow sample is ever skipped, since that would bias the rest.
 func (s *Sampler) Samples(ctx context.Context, seed uint64, n int) iter.Seq2[[]int, error] {
+	switch {
+	case s.maxplus != nil:
+		return counted(n, s.maxplus.Markings(ctx, seed, n, s.options.workers()))
+	case s.direct != nil:
+		return counted(n, s.direct.Samples(ctx, seed, n, s.options.workers()))
+	}
 	return func(yield func([]int, error) bool) {
-		if s.direct != nil && n >= 0 {
-			s.direct.Samples(ctx, seed, n, s.options.workers())(func(marking []int, err error) bool { return yield(marking, classified(err)) })
-			return
-		}
 		draw := func(p *plan.Plan) iter.Seq2[coupling.Outcome, error] {
 			return p.Samples(ctx, seed, n, s.options.workers())
 		}
@@ -134,6 +148,14 @@ func (s *Sampler) Samples(ctx context.Context, seed uint64, n int) iter.Seq2[[]i
 			}
 		}
 	}
+}
+
+// openRuns returns what opens a stationary trajectory.
+func (s *Sampler) openRuns(request *measure.Request) func() estimate.Run {
+	if s.maxplus != nil {
+		return func() estimate.Run { return s.maxplus.NewRun(request) }
+	}
+	return estimate.Markov(request, s.openDrawer)
 }
 
 func (s *Sampler) openDrawer() (estimate.Draw, func()) {
@@ -174,9 +196,7 @@ func (s *Sampler) Candidates(ctx context.Context, seed uint64, n int) iter.Seq2[
 func (s *Sampler) outcomes(n int, draw func(*plan.Plan) iter.Seq2[coupling.Outcome, error]) iter.Seq2[coupling.Outcome, error] {
 	switch {
 	case n < 0:
-		return func(yield func(coupling.Outcome, error) bool) {
-			yield(coupling.Outcome{}, invalid(fmt.Errorf("the number of samples is %d; give 0 or more", n)))
-		}
+		return failure[coupling.Outcome](badCount(n))
 	case s.checker == nil:
 		return draw(s.plan)
 	}
@@ -184,4 +204,8 @@ func (s *Sampler) outcomes(n int, draw func(*plan.Plan) iter.Seq2[coupling.Outco
 		coupling.Named{Engine: s.plan.Name, Outcomes: draw(s.plan)},
 		coupling.Named{Engine: s.checker.Name, Outcomes: draw(s.checker)},
 	)
+}
+
+func badCount(n int) error {
+	return invalid(fmt.Errorf("the number of samples is %d; give 0 or more", n))
 }

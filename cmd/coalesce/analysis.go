@@ -5,6 +5,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -14,6 +15,9 @@ type analysisFlags struct {
 	budget budgetFlags
 	output outputFlags
 	trace  traceFlag // left unset by commands that do not couple
+
+	// onHeap, if not nil, takes a model that is a heap of pieces.
+	onHeap func(context.Context, *heaps.Heap) error
 }
 
 func (f *analysisFlags) register(flags *pflag.FlagSet) {
@@ -41,6 +45,9 @@ func (f *analysisFlags) withModel(ctx context.Context, model string, c console, 
 	ctx, cancel := f.budget.within(ctx)
 	defer cancel()
 	net, err := f.model.load(ctx, model, c)
+	if heap := heapIn(err); heap != nil && f.onHeap != nil {
+		return f.onHeap(ctx, heap)
+	}
 	if err != nil {
 		return err
 	}

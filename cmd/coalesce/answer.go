@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -18,6 +19,7 @@ import (
 type answerFlags struct {
 	analysisFlags
 	distributions []string
+	ofHeap        func(context.Context, *heaps.Heap) (*output.Answer, error) // may be nil
 }
 
 func (f *answerFlags) register(flags *pflag.FlagSet) {
@@ -34,15 +36,18 @@ func (f *answerFlags) answer(ctx context.Context, model string, c console, find 
 	if f.model.set.size() > 1 {
 		return f.sweep(ctx, model, c, find)
 	}
-	return f.withModel(ctx, model, c, func(ctx context.Context, net *petri.Net) error {
-		answer, stopped := find(ctx, net, c)
+	write := func(answer *output.Answer, stopped error) error {
 		if answer == nil {
 			return stopped
 		}
 		return f.output.write(c, func(w io.Writer, format output.Format) error {
 			return cmp.Or(output.WriteAnswer(w, format, answer), stopped)
 		})
-	})
+	}
+	if f.ofHeap != nil {
+		f.onHeap = func(ctx context.Context, heap *heaps.Heap) error { return write(f.ofHeap(ctx, heap)) }
+	}
+	return f.withModel(ctx, model, c, func(ctx context.Context, net *petri.Net) error { return write(find(ctx, net, c)) })
 }
 
 // sweep goes on past a point that has no answer, and fails at the end.
@@ -66,6 +71,8 @@ func (f *answerFlags) sweep(ctx context.Context, model string, c console, find m
 		net, err := f.model.loadAt(ctx, model, bound, quiet)
 		if err == nil {
 			point.Answer, err = find(ctx, net, quiet)
+		} else if heap := heapIn(err); heap != nil && f.ofHeap != nil {
+			point.Answer, err = f.ofHeap(ctx, heap)
 		}
 		if err != nil {
 			point.Failure, firstFailure = err.Error(), cmp.Or(firstFailure, fmt.Errorf("with %s: %w", describePoint(sweep.Parameters, point.Values), err))

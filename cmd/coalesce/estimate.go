@@ -12,6 +12,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -34,6 +35,11 @@ func estimateCommand(c console) *cobra.Command {
 		RunE: func(command *cobra.Command, args []string) error {
 			if command.Flags().Changed("replications") && f.options.Replications < 2 {
 				return usagef("-n is %d; an interval needs at least 2 replications", f.options.Replications)
+			}
+			f.ofHeap = func(ctx context.Context, heap *heaps.Heap) (*output.Answer, error) {
+				bar := newProgress(c.err, nil, "replications", f.expected())
+				defer bar.close()
+				return f.growth(ctx, args[0], heap, bar)
 			}
 			return f.answer(command.Context(), args[0], c, func(ctx context.Context, net *petri.Net, notices console) (*output.Answer, error) {
 				bar := newProgress(c.err, nil, "replications", f.expected())
@@ -70,23 +76,46 @@ func (f *estimateFlags) estimate(ctx context.Context, model string, net *petri.N
 	if verdict := sampler.Verdict(); verdict.Status == coalesce.Transient {
 		c.notice(verdict.Explanation())
 	}
-	setup, options := time.Since(start), f.options
-	options.Distributions, options.Progress = f.distributions, func() { _ = bar.advance(func() error { return nil }) }
-	e, stopped := sampler.Estimate(ctx, f.seed, options)
+	setup := time.Since(start)
+	e, stopped := sampler.Estimate(ctx, f.seed, f.withProgress(bar))
 	if e == nil {
 		return nil, stopped
 	}
-	a := &output.Answer{Results: e.Results, Intervals: true, Heading: fmt.Sprintf("%s: engine %s, seed %d, %d replications of %.4g time units, %.4g%% intervals",
-		text.Name(model), sampler.Engine(), f.seed, e.Replications, e.Duration, 100*e.Confidence)}
-	a.Facts = output.With(output.With(output.With(nil, "engine", sampler.Engine()), "seed", f.seed), "confidence", e.Confidence)
-	a.Facts = output.With(output.With(output.With(a.Facts, "replications", e.Replications), "run_time", e.Duration), "run_steps", e.Steps)
+	a, length := &output.Answer{Results: e.Results}, output.With(output.With(nil, "run_time", e.Duration), "run_steps", e.Steps)
+	r := replications{sampler.Engine(), e.Replications, e.Confidence, fmt.Sprintf("%.4g time units", e.Duration), length, start, setup}
+	return a, f.describe(a, model, r, stopped)
+}
+
+func (f *estimateFlags) withProgress(bar *progress) coalesce.EstimateOptions {
+	options := f.options
+	options.Distributions, options.Progress = f.distributions, func() { _ = bar.advance(func() error { return nil }) }
+	return options
+}
+
+// replications says how an estimate was made.
+type replications struct {
+	engine     string
+	count      int
+	confidence float64
+	length     string        // of each, for people
+	lengthJSON output.Object // and for JSON
+	start      time.Time
+	setup      time.Duration
+}
+
+// describe gives an answer its heading and its facts, and says how far it got if it was stopped.
+func (f *estimateFlags) describe(a *output.Answer, model string, r replications, stopped error) error {
+	a.Intervals, a.Heading = true, fmt.Sprintf("%s: engine %s, seed %d, %d replications of %s, %.4g%% intervals",
+		text.Name(model), r.engine, f.seed, r.count, r.length, 100*r.confidence)
+	a.Facts = output.With(output.With(output.With(nil, "engine", r.engine), "seed", f.seed), "confidence", r.confidence)
+	a.Facts = append(output.With(a.Facts, "replications", r.count), r.lengthJSON...)
 	a.Facts = output.With(output.With(a.Facts, "complete", stopped == nil), "stats",
-		map[string]float64{"setup_seconds": setup.Seconds(), "sampling_seconds": (time.Since(start) - setup).Seconds()})
-	if stopped != nil {
-		a.Heading += "; incomplete"
-		stopped = fmt.Errorf("incomplete after %d replications: %w", e.Replications, stopped)
+		map[string]float64{"setup_seconds": r.setup.Seconds(), "sampling_seconds": (time.Since(r.start) - r.setup).Seconds()})
+	if stopped == nil {
+		return nil
 	}
-	return a, stopped
+	a.Heading += "; incomplete"
+	return fmt.Errorf("incomplete after %d replications: %w", r.count, stopped)
 }
 
 // fraction is a flag such as 0.01 or 1%.

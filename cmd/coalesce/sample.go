@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/text"
@@ -19,6 +20,7 @@ import (
 type sampleFlags struct {
 	analysisFlags
 	samples int
+	profile bool
 	seed    uint64
 	start   time.Time
 	fold    bool
@@ -37,6 +39,10 @@ func sampleCommand(c console) *cobra.Command {
 			if f.start = time.Now(); f.samples < 0 {
 				return usagef("-n is %d; give 0 or more samples", f.samples)
 			}
+			if err := f.checkProfile(); err != nil {
+				return err
+			}
+			f.onHeap = func(ctx context.Context, heap *heaps.Heap) error { return f.runHeap(ctx, args[0], heap, c) }
 			return f.withModel(command.Context(), args[0], c, func(ctx context.Context, net *petri.Net) error { return f.run(ctx, args[0], net, c) })
 		},
 	}
@@ -46,6 +52,7 @@ func sampleCommand(c console) *cobra.Command {
 	flags.BoolVar(&f.budget.options.Verify, "verify", false, "draw everything again with an independent engine, and fail on any difference")
 	flags.IntVar(&f.budget.options.Survivors, "survivors", 0, "stop coupling at `K` markings, and print them as candidates, not samples")
 	flags.BoolVar(&f.fold, "fold", false, "sum the colours of each coloured place")
+	flags.BoolVar(&f.profile, "profile", false, "print stationary (max,plus) profiles in place of markings")
 	f.registerCoupling(flags)
 	return command
 }
@@ -54,6 +61,12 @@ func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c c
 	sampler, err := coalesce.NewSampler(ctx, net, f.budget.options)
 	if err != nil {
 		return err
+	}
+	if f.profile {
+		return f.writeProfiles(model, sampler.ProfileColumns(), sampler.Profiles(ctx, f.seed, f.samples), c)
+	}
+	if f.trace.path != "" && sampler.Engine() == plan.MaxPlus {
+		return usagef("--trace follows a set of markings, and the maxplus engine has none; drop --trace")
 	}
 	verdict := sampler.Verdict()
 	if verdict.Status == coalesce.Transient {
@@ -82,7 +95,7 @@ func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c c
 		if err != nil {
 			return err
 		}
-		return f.draw(ctx, sampler, samples, newProgress(c.err, w, "samples", f.samples), setup)
+		return draw(f.results(ctx, sampler), f.samples, samples, newProgress(c.err, w, "samples", f.samples), setup)
 	})
 	if err != nil || f.trace.path == "" {
 		return err
@@ -105,28 +118,38 @@ func placeNames(net *petri.Net) []string {
 // results yields each sample as a list of one marking, or the candidates for it.
 func (f *sampleFlags) results(ctx context.Context, sampler *coalesce.Sampler) iter.Seq2[[][]int, error] {
 	return func(yield func([][]int, error) bool) {
+		folded := func(markings [][]int, err error) bool {
+			for i := 0; f.fold && err == nil && i < len(markings); i++ {
+				markings[i] = f.columns.sum(markings[i])
+			}
+			return yield(markings, err)
+		}
 		if f.budget.options.Survivors > 0 {
-			sampler.Candidates(ctx, f.seed, f.samples)(func(c coalesce.Candidates, err error) bool { return yield(c.Markings, err) })
+			sampler.Candidates(ctx, f.seed, f.samples)(func(c coalesce.Candidates, err error) bool { return folded(c.Markings, err) })
 		} else {
-			sampler.Samples(ctx, f.seed, f.samples)(func(marking []int, err error) bool { return yield([][]int{marking}, err) })
+			sampler.Samples(ctx, f.seed, f.samples)(func(marking []int, err error) bool { return folded([][]int{marking}, err) })
 		}
 	}
 }
 
-// draw writes samples until all are done or the sampler stops. Either way the
+// resultWriter writes markings or profiles as they come.
+type resultWriter[T any] interface {
+	Write(T) error
+	Written() int
+	Finish(output.Outcome) error
+}
+
+// draw writes samples until all n are done or the sampler stops. Either way the
 // output is valid.
-func (f *sampleFlags) draw(ctx context.Context, sampler *coalesce.Sampler, samples *output.SampleWriter, bar *progress, setup time.Duration) error {
+func draw[T any](results iter.Seq2[T, error], n int, samples resultWriter[T], bar *progress, setup time.Duration) error {
 	defer bar.close()
 	start := time.Now()
 	var stopped error
-	for markings, err := range f.results(ctx, sampler) {
+	for result, err := range results {
 		if stopped = err; err != nil {
 			break
 		}
-		for i := 0; f.fold && i < len(markings); i++ {
-			markings[i] = f.columns.sum(markings[i])
-		}
-		if err := bar.advance(func() error { return samples.Write(markings) }); err != nil {
+		if err := bar.advance(func() error { return samples.Write(result) }); err != nil {
 			return fmt.Errorf("writing sample %d: %w", samples.Written(), err)
 		}
 	}
@@ -136,7 +159,7 @@ func (f *sampleFlags) draw(ctx context.Context, sampler *coalesce.Sampler, sampl
 		return err
 	}
 	if stopped != nil {
-		return fmt.Errorf("incomplete after %d of %d samples: %w", samples.Written(), f.samples, stopped)
+		return fmt.Errorf("incomplete after %d of %d samples: %w", samples.Written(), n, stopped)
 	}
 	return nil
 }

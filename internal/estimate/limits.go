@@ -54,7 +54,13 @@ func greatestRate(t *petri.Transition, bounds []int) float64 {
 	case t.Disabled:
 		return 0
 	case t.Delay != nil:
-		return float64(max(t.Servers, 1)) / t.Delay.Mean()
+		busy := max(t.Servers, 1)
+		for _, a := range t.Inputs {
+			if bounds != nil {
+				busy = min(busy, bounds[a.Place])
+			}
+		}
+		return float64(busy) / t.Delay.Mean()
 	case event.ByServers(t) && t.Servers != petri.Infinite:
 		return t.RateAt(t.Servers + 1)
 	case bounds == nil && t.RateByDegree != nil:

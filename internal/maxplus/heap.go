@@ -98,6 +98,16 @@ func (h *Heap) Growths(ctx context.Context, seed uint64, n, workers, pieces int)
 	})
 }
 
+// RunLength returns a number of pieces for Growths, in which even the rarest comes up often.
+func (h *Heap) RunLength() int {
+	const shortest, longest, turns = 1 << 12, 1 << 21, 64
+	rarest := 1.0
+	for i := range h.pieces {
+		rarest = min(rarest, h.pick.Share(i))
+	}
+	return int(min(max(turns/rarest, shortest), longest))
+}
+
 // pile belongs to one goroutine.
 type pile struct {
 	*Heap

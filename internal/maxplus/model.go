@@ -80,33 +80,6 @@ func New(ctx context.Context, net *petri.Net, budget Budget) (*Model, error) {
 	return nil, &engine.Refusal{Engine: Name, Reason: err.Error(), Remedy: remedy(net)}
 }
 
-// General returns the first transition that keeps a net from being a Markov chain, or nil.
-func General(net *petri.Net) *petri.Transition {
-	for i := range net.Transitions {
-		if t := &net.Transitions[i]; t.Delay != nil && !t.Disabled {
-			return t
-		}
-	}
-	return nil
-}
-
-// Departure says how such a transition departs from a Markov chain's.
-func Departure(t *petri.Transition) string {
-	if t.Delay.Law == petri.Exponential {
-		return fmt.Sprintf("transition %q is preselected by a routing weight", t.Name)
-	}
-	return fmt.Sprintf("transition %q has a general (%s) delay", t.Name, t.Delay.Law)
-}
-
-// remedy is empty where another engine may apply.
-func remedy(net *petri.Net) string {
-	if t := General(net); t != nil {
-		return "nor does any other, since " + Departure(t) + " and the net is not a Markov chain; " +
-			"make it a live, bounded event graph or a live, safe free-choice net, or let exponential times race"
-	}
-	return ""
-}
-
 // Close returns the model's memory to the budget.
 func (m *Model) Close() { m.account.Close() }
 
@@ -177,57 +150,17 @@ func isEventGraph(net *petri.Net) bool {
 	return !slices.ContainsFunc(arcs, func(n [2]int) bool { return n != [2]int{1, 1} })
 }
 
-// checkBeats refuses two separate parts that may both be periodic. Each would be
-// stationary, but their joint law would depend on the phase between them at the start.
-func (m *Model) checkBeats() error {
-	var periodic []string
-	for _, p := range m.parts {
-		if atoms, unbounded := m.kinds(p.outline); atoms && !unbounded {
-			periodic = append(periodic, p.Transitions[0].Name)
-		}
-	}
-	if len(periodic) > 1 {
-		return fmt.Errorf("transitions %q and %q lie in separate parts that have constant or empirical times and no unbounded one, "+
-			"so the two may keep in step for ever; give each part a file of its own", periodic[0], periodic[1])
-	}
-	return nil
-}
-
-// kinds reports whether a part has a time that takes single values, and an unbounded one.
-func (m *Model) kinds(o outline) (atoms, unbounded bool) {
-	for _, t := range o.transitions {
-		switch law := m.laws[t]; {
-		case law == nil, law.Law == petri.Uniform:
-		case law.Law == petri.Constant, law.Law == petri.Empirical:
-			atoms = true
-		default:
-			unbounded = true
-		}
-	}
-	return atoms, unbounded
-}
-
-// Ergodic reports whether the net is sure to have one steady state. That is so if every
-// part has a time that is unbounded and has one server: while it lasts, all else comes to
-// rest in one blocking marking, and the net forgets its past. Without such a time, a
-// sample that ends is exact all the same.
-func (m *Model) Ergodic() bool {
-	return !slices.ContainsFunc(m.parts, func(p part) bool { _, unbounded := m.kinds(p.outline); return !unbounded })
-}
-
-// EventGraph reports whether every part is an event graph.
-func (m *Model) EventGraph() bool {
-	return !slices.ContainsFunc(m.parts, func(p part) bool { return p.graph == nil })
-}
-
-// Cycles returns the first transition of each part that is an event graph. All that part's
-// transitions fire equally often.
+// Cycles returns the transitions that have a cycle time of their own. All those of a
+// connected event graph fire equally often, and the first stands for them.
 func (m *Model) Cycles() (transitions []int) {
 	for _, p := range m.parts {
 		if p.graph != nil {
 			transitions = append(transitions, p.transitions[0])
+		} else {
+			transitions = append(transitions, p.transitions...)
 		}
 	}
+	slices.Sort(transitions)
 	return transitions
 }
 

@@ -69,7 +69,9 @@ func WriteVerdict(w io.Writer, format Format, model string, net *petri.Net, v *c
 		))
 	}
 	states := "infinitely many"
-	if bound = "none"; v.States != nil {
+	if bound = "none"; v.Status == coalesce.Unknown {
+		states, bound = "not counted", "not computed"
+	} else if v.States != nil {
 		if states, bound = text.Count(v.States), strconv.Itoa(*s.Bound); v.Vanishing.Sign() > 0 {
 			states += " tangible, " + text.Count(v.Vanishing) + " vanishing"
 		}

@@ -17,6 +17,7 @@ import (
 // Answer is results, with how they were found.
 type Answer struct {
 	coalesce.Results
+	Growth    *coalesce.Value // the growth rate of a heap, which has no other results
 	Intervals bool
 	Heading   string   // for people
 	Notes     []string // for people, after the tables
@@ -71,10 +72,14 @@ type section struct {
 }
 
 func (a *Answer) sections() []section {
-	return []section{
+	sections := []section{
 		{"mean_tokens", a.MeanTokens}, {"throughput", a.Throughput}, {"utilisation", a.Utilisation},
 		{"waiting_time", a.WaitingTime}, {"measures", a.Measures},
 	}
+	if a.CycleTime != nil {
+		sections = append(sections, section{"cycle_time", a.CycleTime})
+	}
+	return sections
 }
 
 func (a *Answer) valueJSON(v coalesce.Value) Object {
@@ -86,7 +91,9 @@ func (a *Answer) valueJSON(v coalesce.Value) Object {
 }
 
 func (a *Answer) appendJSON(o Object) Object {
-	o = append(o, a.Facts...)
+	if o = append(o, a.Facts...); a.Growth != nil {
+		return With(o, "growth_rate", a.valueJSON(*a.Growth))
+	}
 	for _, s := range a.sections() {
 		var values Object
 		for _, v := range s.values {
@@ -112,6 +119,9 @@ type line struct {
 }
 
 func (a *Answer) lines() (lines []line) {
+	if a.Growth != nil {
+		return []line{{"growth_rate", a.namedGrowth()}}
+	}
 	for _, s := range a.sections() {
 		for _, v := range s.values {
 			lines = append(lines, line{s.key, v})
@@ -124,6 +134,12 @@ func (a *Answer) lines() (lines []line) {
 		}
 	}
 	return lines
+}
+
+func (a *Answer) namedGrowth() coalesce.Value {
+	v := *a.Growth
+	v.Name = "top"
+	return v
 }
 
 // cells returns a value for CSV, with every digit. An infinite end is an empty cell.

@@ -70,7 +70,11 @@ func (a *Answer) table() string {
 	table := "# " + a.Heading + "\n" +
 		a.block([]string{"measure", "mean"}, a.Measures, nil) +
 		a.block([]string{"place", "mean tokens", "waiting time"}, a.MeanTokens, a.WaitingTime) +
-		a.block([]string{"transition", "throughput", "utilisation"}, a.Throughput, a.Utilisation)
+		a.block([]string{"transition", "throughput", "utilisation"}, a.Throughput, a.Utilisation) +
+		a.block([]string{"transition", "cycle time"}, a.CycleTime, nil)
+	if a.Growth != nil {
+		table += a.block([]string{"height", "growth rate"}, []coalesce.Value{a.namedGrowth()}, nil)
+	}
 	for _, d := range a.Distributions {
 		table += a.block([]string{text.Name(d.Place), "probability"}, d.Probability, nil)
 	}

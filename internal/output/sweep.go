@@ -117,7 +117,7 @@ func (s *Sweep) csv(like *Answer) string {
 // table has a block for each kind of quantity, and more where its columns would not fit a line.
 func (s *Sweep) table(like *Answer) string {
 	table := "# " + text.Name(s.Model) + "\n"
-	for _, quantity := range []string{"measures", "mean_tokens", "throughput", "utilisation", "waiting_time", "probability"} {
+	for _, quantity := range []string{"measures", "mean_tokens", "throughput", "utilisation", "waiting_time", "cycle_time", "growth_rate", "probability"} {
 		columns, values := s.grid(func(q string) bool { return q == quantity })
 		for len(columns) > 0 {
 			var block string

@@ -29,6 +29,8 @@ type Method struct {
 // StableOpen is the verdict on an open net that the product engine takes.
 const StableOpen = "the net is open and its queues are stable, so there is one steady state, in product form"
 
+var byStructure = Method{Name: "bounds", Applies: true, Reason: "from the structure alone; it says what each bound assumes"}
+
 // Survey is what the methods can do with a net.
 type Survey struct {
 	Methods []Method
@@ -73,9 +75,10 @@ func (p *Planner) Survey(ctx context.Context, standIns bool) (*Survey, error) {
 		coupling(Explicit, p.checkExplicit),
 		coupling(Blocking, func() error { return p.checkBlocking(ctx) }),
 		byProduct,
+		coupling(MaxPlus, func() error { return p.checkMaxPlus(ctx) }),
 		either(coupling("estimate", never), "from coupled samples"),
 		either(coupling("solve", p.checkListable), "numerically"),
-		{Name: "bounds", Applies: true, Reason: "from the structure alone; it says what each bound assumes"},
+		byStructure,
 	}
 	return s, context.Cause(ctx)
 }

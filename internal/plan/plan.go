@@ -5,11 +5,11 @@ package plan
 import (
 	"cmp"
 	"context"
-	"fmt"
 
 	"github.com/coalesce-spn/coalesce/internal/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/event"
+	"github.com/coalesce-spn/coalesce/internal/maxplus"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/order"
 	"github.com/coalesce-spn/coalesce/internal/product"
@@ -58,8 +58,8 @@ func (e *NoSteadyState) Error() string { return "no unique steady state: " + str
 type NotMarkov struct{ Transition *petri.Transition }
 
 func (e *NotMarkov) Error() string {
-	return fmt.Sprintf("transition %q has a %s delay, so the net is not a Markov chain; give it an exponential rate, with --rate or in the model",
-		e.Transition.Name, e.Transition.Delay.Law)
+	return maxplus.Departure(e.Transition) + ", so the net is not a Markov chain; " +
+		"use estimate or sample with --engine auto, which take event graphs and safe free-choice nets with any times"
 }
 
 // Analysis orders the places, and explores the markings.
@@ -67,10 +67,8 @@ func (p *Planner) Analysis(ctx context.Context) (*saturation.Analysis, error) {
 	if p.analysis != nil {
 		return p.analysis, nil
 	}
-	for i := range p.Net.Transitions {
-		if t := &p.Net.Transitions[i]; t.Delay != nil && !t.Disabled {
-			return nil, &NotMarkov{t}
-		}
+	if t := maxplus.General(p.Net); t != nil {
+		return nil, &NotMarkov{t}
 	}
 	p.flows = structure.PSemiflows(ctx, p.Net)
 	places, err := order.Choose(ctx, p.Net, p.flows, p.Budget.Forest)
