@@ -1,17 +1,22 @@
 package exact
 
-// Multilevel aggregation, after Horton and Leutenegger. A cycle sweeps over the chain,
-// solves a coarser chain of groups of states in the same way, scales each group by the
-// result, and sweeps back. The rates of the coarser chain are the flows between the
-// groups, so its solution is all ones at the steady state. Nothing is subtracted.
+// Multilevel aggregation, after Horton and Leutenegger. A cycle makes a Gauss-Seidel
+// sweep, treats a coarser chain of groups of states in the same way, scales each group
+// by the result, and sweeps back. The rates of the coarser chain are the flows between
+// the groups, so its solution is all ones at the steady state. Nothing is subtracted.
+
+import "math"
 
 const (
 	// coarsest is the number of states up to which a level is solved directly.
 	coarsest = 32
 
-	// damping is the share of its old mass that a state keeps in a sweep. Without it,
-	// sweeps can pass an error round a periodic chain for ever.
-	damping = 0.1
+	// stretch is the power to which a correction is raised, as scaling whole groups
+	// falls short of a smooth error. It is stable only after two coarser cycles.
+	stretch = 1.3
+
+	// damping is the weight of the old mass, in a geometric mean, in a damped sweep.
+	damping = 0.25
 
 	// workDecay bounds the work of a cycle on a level, against that on the level above.
 	workDecay = 0.8
@@ -47,9 +52,24 @@ func (l *level) group(m *meter, r *row) {
 	l.coarse.arcs = allot[arc](m, arcs)
 }
 
-// cycle improves x. The allowance is the number of arcs that a level may visit; where
-// it covers two cycles on the coarser level, that gets two.
-func (l *level) cycle(m *meter, r *row, allowance float64) {
+// cycler holds what the levels share.
+type cycler struct {
+	*meter
+	row row
+
+	// Plain sweeps are faster, but can pass an error round a periodic chain for ever.
+	damped bool
+
+	// imbalance is the greatest relative gap between inflow and outflow that a sweep
+	// has met, on any level. Steps that cancel can leave a wrong x as it was, but they
+	// show here.
+	imbalance float64
+}
+
+// cycle improves a level's x. The allowance is the number of arcs that the level may
+// visit; where it covers two cycles on the coarser level, that gets two.
+func (c *cycler) cycle(l *level, allowance float64) {
+	m, r := c.meter, &c.row
 	if l.states() <= coarsest {
 		e := newEnvelope(m, l.chain, identity(m, l.states()))
 		e.eliminate(m, l.chain, l.x)
@@ -57,7 +77,7 @@ func (l *level) cycle(m *meter, r *row, allowance float64) {
 		return
 	}
 	for j := range int32(l.states()) {
-		l.relax(m, j)
+		c.relax(l, j)
 	}
 	if l.groups == nil {
 		l.group(m, r)
@@ -69,20 +89,34 @@ func (l *level) cycle(m *meter, r *row, allowance float64) {
 	coarse.sumExits(m)
 	fill(coarse.x, one)
 	if allowance *= workDecay; coarse.states() > coarsest && allowance >= 2*float64(len(coarse.arcs)) {
-		allowance /= 2
-		coarse.cycle(m, r, allowance)
+		c.cycle(coarse, allowance/2)
+		c.cycle(coarse, allowance/2)
+		for group, y := range coarse.x {
+			m.spend(8)
+			coarse.x[group] = wideExp(stretch * y.log())
+		}
+	} else {
+		c.cycle(coarse, allowance)
 	}
-	coarse.cycle(m, r, allowance)
 	for j, group := range l.groups.of {
 		m.spend(1)
 		l.x[j] = l.x[j].times(coarse.x[group]).tidy()
 	}
 	for j := int32(l.states()) - 1; j >= 0; j-- {
-		l.relax(m, j)
+		c.relax(l, j)
 	}
 }
 
-// relax is a damped Gauss-Seidel step.
-func (l *level) relax(m *meter, j int32) {
-	l.x[j] = l.balanced(m, l.x, j).times(wide{m: 1 - damping}).plus(l.x[j].times(wide{m: damping})).tidy()
+// relax balances one state against its sources.
+func (c *cycler) relax(l *level, j int32) {
+	mass := l.balanced(c.meter, l.x, j)
+	excess := l.x[j].over(mass)
+	if gap := math.Abs(excess.float() - 1); gap > c.imbalance {
+		c.imbalance = gap
+	}
+	if c.damped {
+		c.spend(8)
+		mass = mass.times(wideExp(damping * excess.log())).tidy()
+	}
+	l.x[j] = mass
 }

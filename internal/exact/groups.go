@@ -30,6 +30,9 @@ func newGroups(m *meter, c *chain, x []wide, r *row) *groups {
 	g := &groups{identity(m, c.states()), identity(m, c.states()+1), identity(m, c.states())}
 	g.pair(m, c, x, r, 0)
 	g.pair(m, c, x, r, boundShare)
+	if int(g.count()) > c.states()/2 {
+		panic(abort{notConverged("some states receive no flow")})
+	}
 	return g
 }
 
@@ -48,10 +51,12 @@ func (g *groups) inflows(m *meter, c *chain, x []wide, r *row, group int32) []ar
 	return r.arcs
 }
 
-// pair joins each group to its strongest source that is still single, or else to its
-// strongest source of all. That source must bring the least share of its flow.
+// pair joins each group to a strong source that is still single. Those left over then
+// join the pair of their strongest source, so no group grows into a long line. A
+// source must bring the least share of the group's flow.
 func (g *groups) pair(m *meter, c *chain, x []wide, r *row, least float64) {
 	joined, count := allot[int32](m, int(g.count())), int32(0)
+	leader := allot[int32](m, len(joined))
 	fill(joined, -1)
 	for group := range g.count() {
 		if joined[group] >= 0 {
@@ -79,12 +84,16 @@ func (g *groups) pair(m *meter, c *chain, x []wide, r *row, least float64) {
 				single, mostSingle = a.from, share
 			}
 		}
-		switch {
-		case single >= 0 && mostSingle >= strongShare*most:
+		if leader[group] = strongest; single >= 0 && mostSingle >= strongShare*most {
 			joined[group], joined[single] = count, count
 			count++
-		case strongest >= 0:
-			joined[group] = joined[strongest]
+		}
+	}
+	for group, source := range leader {
+		switch {
+		case joined[group] >= 0:
+		case source >= 0 && joined[source] >= 0:
+			joined[group] = joined[source]
 		default:
 			joined[group] = count
 			count++
@@ -104,5 +113,5 @@ func (g *groups) pair(m *meter, c *chain, x []wide, r *row, least float64) {
 		g.first[g.of[j]]--
 		g.members[g.first[g.of[j]]] = int32(j)
 	}
-	discard(m, &joined)
+	discard(m, &joined, &leader)
 }

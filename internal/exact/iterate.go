@@ -19,24 +19,31 @@ const Agreement = 1e-9
 
 // settled has the relative changes in a cycle at which a run ends: at first, and once
 // the runs have disagreed.
-var settled = [...]float64{2e-11, 2e-13}
+var settled = [...]float64{1e-11, 2e-13}
 
 const (
 	// rough is the change above which the flows are too wrong for their groups to last.
 	rough = 1.0
 
-	// patience is the number of cycles in which the change must halve, or else the
-	// groups are made anew.
+	// roughLife is the number of cycles for which groups are kept until then.
+	roughLife = 4
+
+	// patience is the number of cycles without progress after which the groups are made
+	// anew and the sweeps are damped. Progress is to halve the change, or to take a
+	// tenth off one that is rough.
 	patience = 25
+
+	// imbalanceSlack is how far the imbalance may exceed the settled change. It has the
+	// rounding errors of all the levels.
+	imbalanceSlack = 10
 
 	// iterationBytes is what a state takes, at the least, beside its arcs.
 	iterationBytes = 24 + 3*16 + 4*(2*window+3) + 16
 )
 
 type iteration struct {
-	*meter
+	cycler
 	top      level
-	row      row
 	anderson *anderson
 	before   []wide
 	change   []float32
@@ -49,19 +56,15 @@ type iteration struct {
 func iterate(m *meter, c *chain, x []wide, mostCycles int) (cycles int, difference float64) {
 	n, held := c.states(), m.held
 	it := &iteration{
-		meter: m, top: level{chain: c}, row: row{slot: allot[int32](m, n)}, anderson: newAnderson(m, n),
+		cycler: cycler{meter: m, row: row{slot: allot[int32](m, n)}}, top: level{chain: c}, anderson: newAnderson(m, n),
 		before: allot[wide](m, n), change: allot[float32](m, n), mostCycles: mostCycles,
 	}
-	// One start is even. The other is noise, on a slope that parts distant regions.
-	const noise, slope = 3, 10
-	other, random := allot[wide](m, n), rand.New(rand.NewPCG(1, 6))
-	for j := range x {
-		m.spend(8)
-		x[j], other[j] = one, wideExp(noise*random.Float64()+slope*float64(j)/float64(n))
-	}
+	other := allot[wide](m, n)
+	it.start(x, 0)
+	it.start(other, 1)
 	for _, tolerance := range settled {
-		it.run(x, tolerance)
-		it.run(other, tolerance)
+		it.run(x, 0, tolerance)
+		it.run(other, 1, tolerance)
 		if difference = it.compare(x, other); difference <= Agreement {
 			m.release(m.held - held)
 			return it.cycles, difference
@@ -74,32 +77,53 @@ func notConverged(reason string, values ...any) error {
 	return &limit.Error{Cause: "the iteration did not converge: " + fmt.Sprintf(reason, values...), Remedy: useEstimate}
 }
 
+// start makes x even at tilt 0. At tilt 1 it is noise, on a slope that parts distant regions.
+func (it *iteration) start(x []wide, tilt float64) {
+	const noise, slope = 3, 10
+	random := rand.New(rand.NewPCG(1, 6))
+	for j := range x {
+		it.spend(8)
+		x[j] = wideExp(tilt * (noise*random.Float64() + slope*float64(j)/float64(len(x))))
+	}
+}
+
 // run cycles until x is settled under groups that were made from flows near its own.
-func (it *iteration) run(x []wide, tolerance float64) {
-	it.top.x = x
+// If plain sweeps diverge, it begins again from the start of that tilt.
+func (it *iteration) run(x []wide, tilt, tolerance float64) {
 	var age int
-	var drift, mark float64 // all change under these groups, and the change to be halved
+	var drift float64 // all change under these groups
 	regroup := func() {
 		it.top.ungroup(it.meter)
-		it.anderson.cycles, age, drift, mark = 0, 0, 0, math.Inf(1)
+		it.anderson.cycles, age, drift = 0, 0, 0
 	}
+	it.top.x = x
 	regroup()
-	for lifetime, waited := 2, 0; ; {
+	for goal, waited := math.Inf(1), 0; ; {
 		copy(it.before, x)
-		it.top.cycle(it.meter, &it.row, float64(len(it.top.arcs)))
+		it.imbalance = 0
+		it.cycle(&it.top, float64(len(it.top.arcs)))
 		change := it.compare(x, it.before)
 		it.cycles, age, drift, waited = it.cycles+1, age+1, drift+change, waited+1
-		if change < mark/2 {
-			mark, waited = change, 0
+		// A cycle that changes nothing may still have met an imbalance.
+		unrest := max(change, min(it.imbalance/imbalanceSlack, rough/10))
+		if unrest < goal {
+			if goal, waited = unrest/2, 0; unrest > rough {
+				goal = unrest * 0.9
+			}
 		}
 		switch {
-		case change <= tolerance && drift <= rough:
+		case unrest <= tolerance && drift <= rough:
 			return
-		case it.cycles >= it.mostCycles || math.IsNaN(change):
-			panic(abort{notConverged("after %d cycles a probability still changes by a share of %.1e", it.cycles, change)})
-		case drift > rough && (age >= lifetime || change < rough/10), waited >= patience:
+		case it.cycles >= it.mostCycles:
+			panic(abort{notConverged("after %d cycles the probabilities are unsettled by a share of %.1e", it.cycles, unrest)})
+		case waited >= patience:
+			if diverged := !(change < 10*goal); diverged && !it.damped {
+				it.start(x, tilt)
+			}
+			it.damped, goal, waited = true, math.Inf(1), 0
 			regroup()
-			lifetime = min(lifetime+2, patience)
+		case drift > rough && (age >= roughLife || change < rough/10):
+			regroup()
 		default:
 			it.anderson.extrapolate(it.meter, x, it.change)
 		}
