@@ -92,11 +92,8 @@ func Solve(ctx context.Context, analysis *saturation.Analysis, request *measure.
 		m.held -= least
 
 		s := newSpace(m, analysis.System, analysis.Passed)
-		full, isVanishing := s.chain()
-		c, extend := withoutVanishing(m, full, isVanishing)
-		x := solution.solve(m, c, options)
-		solution.Residual = c.residual(m, x)
-		solution.Means = s.means(request, extend(x), isVanishing)
+		x, isVanishing := solution.steadyState(s, options)
+		solution.Means = s.means(request, x, isVanishing)
 	})
 	if err != nil {
 		return nil, err
@@ -114,7 +111,28 @@ func within(count *big.Int, most int64, kind string) error {
 	}
 }
 
-// solve returns a multiple of the steady state, and notes the method.
+// steadyState returns a multiple of the steady state of all the markings.
+func (s *Solution) steadyState(markings *space, options Options) (x []wide, vanishing []bool) {
+	m := markings.meter
+	full, vanishing := markings.chain()
+	c, r := withoutVanishing(m, full, vanishing)
+	if c == nil {
+		return s.solve(m, full, options), vanishing
+	}
+	// Where room is short, the full chain is listed again afterwards.
+	short := m.account.Room() < 2*(int64(c.states())*iterationBytes+bytesOf[arc](len(c.arcs)))
+	if short {
+		full.discard(m)
+		discard(m, &vanishing)
+	}
+	x = s.solve(m, c, options)
+	if c.discard(m); short {
+		r.full, vanishing = markings.chain()
+	}
+	return r.extend(x), vanishing
+}
+
+// solve returns a multiple of a chain's steady state, and notes the method and residual.
 func (s *Solution) solve(m *meter, c *chain, options Options) []wide {
 	x, e := allot[wide](m, c.states()), narrowEnvelope(m, c)
 	direct := func() {
@@ -139,6 +157,8 @@ func (s *Solution) solve(m *meter, c *chain, options Options) []wide {
 	for _, method := range methods {
 		err := m.try(method)
 		if err == nil {
+			e.discard(m)
+			s.Residual = c.residual(m, x)
 			return x
 		}
 		m.poll()

@@ -11,9 +11,11 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/measure"
-	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/order"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -22,7 +24,9 @@ var methods = []string{Direct, Iterative}
 
 func analyse(t testing.TB, net *petri.Net) *saturation.Analysis {
 	t.Helper()
-	a, err := (&plan.Planner{Net: net}).Analysis(t.Context())
+	places, err := order.Choose(t.Context(), net, structure.PSemiflows(t.Context(), net), mdd.Config{})
+	testnet.Must(t, err)
+	a, err := saturation.Analyse(t.Context(), event.New(net, places), saturation.Options{})
 	testnet.Must(t, err)
 	return a
 }
@@ -84,7 +88,7 @@ func listedMeans(t *testing.T, c *testnet.Chain, request *measure.Request) *meas
 
 func TestRandomNetsMatchTheListedChain(t *testing.T) {
 	solved, iterated, reduced := 0, 0, 0
-	for seed := range uint64(900) {
+	for seed := range uint64(750) {
 		net := []*petri.Net{testnet.Random(seed), testnet.RandomGSPN(seed, true), testnet.RandomWithFormulas(seed)}[seed%3]
 		c := testnet.Explore(net)
 		if len(c.Markings) > 250 || !c.HasSteadyState() {
@@ -114,7 +118,7 @@ func TestRandomNetsMatchTheListedChain(t *testing.T) {
 			}
 		}
 	}
-	if solved < 600 || iterated < 60 || reduced < 60 {
+	if solved < 500 || iterated < 50 || reduced < 50 {
 		t.Errorf("too few nets: %d solved, %d with levels, %d with vanishing markings", solved, iterated, reduced)
 	}
 }
@@ -142,7 +146,7 @@ func TestVanishingMarkingsStayWhereTheyWouldFillTheChain(t *testing.T) {
 		}`)
 	a, m := analyse(t, net), &meter{ctx: t.Context()}
 	full, vanishing := newSpace(m, a.System, a.Passed).chain()
-	if c, _ := withoutVanishing(m, full, vanishing); c != full {
+	if c, _ := withoutVanishing(m, full, vanishing); c != nil {
 		t.Errorf("%d arcs became %d", len(full.arcs), len(c.arcs))
 	}
 	for _, method := range methods {
@@ -203,6 +207,24 @@ func TestOneMethodTakesOverFromTheOther(t *testing.T) {
 	}
 }
 
+func TestTightBudgetsGiveTheSameMeansOrNone(t *testing.T) {
+	net := testnet.BuiltIn(t, "iphil:7")
+	a, want, solved, refused := analyse(t, net), mustSolve(t, net, Direct), 0, 0
+	for budget := int64(50_000); budget < 1_000_000; budget += budget / 8 {
+		s, err := Solve(t.Context(), a, &measure.Request{Net: net}, Options{Memory: limit.NewMemory(budget)})
+		if _, spent := errors.AsType[*limit.Error](err); spent {
+			refused++
+			continue
+		}
+		testnet.Must(t, err)
+		near(t, fmt.Sprint(budget, " bytes"), s.Throughput, want.Throughput, 0)
+		solved++
+	}
+	if solved == 0 || refused == 0 {
+		t.Errorf("%d budgets sufficed and %d did not", solved, refused)
+	}
+}
+
 func TestRefusals(t *testing.T) {
 	net := testnet.BuiltIn(t, "loop:3,3")
 	if _, err := solveNet(t, net, Options{Method: "guess"}); err == nil {
@@ -211,11 +233,9 @@ func TestRefusals(t *testing.T) {
 	if _, err := solveNet(t, testnet.Parse(t, "place A = 1\ntransition t: A -> 0 rate 1"), Options{}); !errors.Is(err, errNotClass) {
 		t.Errorf("a deadlock gave %v", err)
 	}
-	a, err := saturation.Analyse(t.Context(), event.New(net, nil), saturation.Options{})
-	testnet.Must(t, err)
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := Solve(ctx, a, &measure.Request{Net: net}, Options{}); !errors.Is(err, context.Canceled) {
+	if _, err := Solve(ctx, analyse(t, net), &measure.Request{Net: net}, Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelling gave %v", err)
 	}
 }

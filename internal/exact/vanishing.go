@@ -24,21 +24,18 @@ type reduction struct {
 	queue         []int32
 }
 
-// withoutVanishing returns the chain to solve, and a function that extends its
-// solution to the full one.
-func withoutVanishing(m *meter, full *chain, vanishing []bool) (c *chain, extend func([]wide) []wide) {
-	if slices.Contains(vanishing, true) {
-		r := &reduction{meter: m, full: full}
-		// If the budget has no room for both chains, it may have for the full one.
-		if m.try(func() { r.order(vanishing); c = r.reduced() }) == nil {
-			if c != nil {
-				return c, r.extend
-			}
-			discard(m, &r.gone, &r.number)
-		}
-		m.poll()
+// withoutVanishing returns the smaller chain, or nil if there is none or it is too dear.
+func withoutVanishing(m *meter, full *chain, vanishing []bool) (c *chain, r *reduction) {
+	if !slices.Contains(vanishing, true) {
+		return nil, nil
 	}
-	return full, func(x []wide) []wide { return x }
+	r = &reduction{meter: m, full: full}
+	// If the budget has no room for both chains, it may have for the full one.
+	if m.try(func() { r.order(vanishing); c = r.reduced() }) == nil && c == nil {
+		discard(m, &r.gone, &r.number)
+	}
+	m.poll()
+	return c, r
 }
 
 // order searches depth first against the arcs. A state that is met while it is open
@@ -141,6 +138,7 @@ func (r *reduction) substitute(state int32) []arc {
 	}
 }
 
+// extend returns the steady state of the full chain, from that of the smaller one.
 func (r *reduction) extend(kept []wide) []wide {
 	x := allot[wide](r.meter, len(r.number))
 	for j, number := range r.number {
