@@ -111,27 +111,35 @@ func tangle(m *meter, seed uint64, states, chords int, decades float64) *chain {
 	return c
 }
 
-func TestTheMethodsAgreeOnStiffAndPeriodicChains(t *testing.T) {
-	const states = 300
+func compareMethods(t *testing.T, seed uint64, states, chords int, decades float64) {
+	t.Helper()
 	m := &meter{ctx: t.Context()}
-	for seed := range uint64(48) {
-		c := tangle(m, seed, states, []int{0, 10, 200, 600}[seed/2%4], []float64{0, 6, 30}[seed%3])
-		var s Solution
-		var direct, iterated []wide
-		if err := m.try(func() {
-			direct, iterated = s.solve(m, c, Options{Method: Direct}), s.solve(m, c, Options{Method: Iterative})
-		}); err != nil {
-			t.Fatalf("seed %d: %v", seed, err)
-		}
-		ratios := make([]float64, states)
-		for j := range ratios {
-			ratios[j] = direct[j].over(iterated[j]).log()
-		}
-		if off := slices.Max(ratios) - slices.Min(ratios); !(off <= Agreement) || c.residual(m, direct) > 1e-14 {
-			t.Errorf("seed %d: off by %g, with a direct residual of %g", seed, off, c.residual(m, direct))
-		}
+	c := tangle(m, seed, states, chords, decades)
+	var s Solution
+	var direct, iterated []wide
+	if err := m.try(func() {
+		direct, iterated = s.solve(m, c, Options{Method: Direct}), s.solve(m, c, Options{Method: Iterative})
+	}); err != nil {
+		t.Fatalf("seed %d: %v", seed, err)
+	}
+	ratios := make([]float64, states)
+	for j := range ratios {
+		ratios[j] = direct[j].over(iterated[j]).log()
+	}
+	if off := slices.Max(ratios) - slices.Min(ratios); !(off <= Agreement) || c.residual(m, direct) > 1e-14 {
+		t.Errorf("seed %d: off by %g, with a direct residual of %g", seed, off, c.residual(m, direct))
 	}
 }
+
+func TestTheMethodsAgreeOnStiffAndPeriodicChains(t *testing.T) {
+	for seed := range uint64(48) {
+		compareMethods(t, seed, 300, []int{0, 10, 200, 600}[seed/2%4], []float64{0, 6, 30}[seed%3])
+	}
+}
+
+// On this chain both runs come to rest at one wrong vector, where the steps of a cycle
+// cancel. Only the imbalance shows it.
+func TestARestingCycleIsNotTakenForBalance(t *testing.T) { compareMethods(t, 418, 500, 62, 6) }
 
 func TestRunsThatDisagreeAreRefused(t *testing.T) {
 	// Two rings with no arc between them stand for a chain too slow for any cycle: each
