@@ -33,7 +33,7 @@ func (m *Model) newChoice(ctx context.Context, o outline) (*choice, error) {
 	c := &choice{net: o.Net, maxSteps: cmp.Or(m.budget.MaxSteps, DefaultPieces)}
 	before := m.held
 	var err error
-	if c.markings, err = listMarkings(ctx, o.Net, func(bytes int64) error {
+	if c.markings, err = listMarkings(ctx, o.Net, maxMarkings, func(bytes int64) error {
 		m.held = before + bytes
 		return m.account.Hold(m.held)
 	}); err != nil {

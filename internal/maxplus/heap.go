@@ -15,6 +15,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/maxplus/draw"
 	"github.com/coalesce-spn/coalesce/internal/maxplus/matrix"
+	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/update"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -43,16 +44,16 @@ type cell struct {
 func NewHeap(heap *heaps.Heap, budget Budget) (*Heap, error) {
 	var laws []*petri.Delay
 	var weights []float64
-	linked := newGroups(len(heap.Columns))
+	linked := structure.NewPartition(len(heap.Columns))
 	for _, p := range heap.Pieces {
 		laws, weights = append(laws, p.Delay), append(weights, p.Weight)
 		for _, c := range p.Cells {
 			laws = append(laws, c.After, c.For)
-			linked.join(c.Column, p.Cells[0].Column)
+			linked.Join(c.Column, p.Cells[0].Column)
 		}
 	}
 	for i, name := range heap.Columns {
-		if linked.of(i) != linked.of(0) {
+		if linked.First(i) != linked.First(0) {
 			return nil, &engine.Refusal{Engine: Name, Remedy: "add a piece that covers both, or give each heap a file of its own",
 				Reason: fmt.Sprintf("no chain of pieces links the columns %q and %q, so their heights drift apart and there is no stationary profile", heap.Columns[0], name)}
 		}

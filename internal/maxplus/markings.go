@@ -11,8 +11,8 @@ import (
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
-// MaxMarkings is the most that a connected free-choice net may have.
-const MaxMarkings = 1_000_000
+// maxMarkings is the most that a connected free-choice net may have.
+const maxMarkings = 1_000_000
 
 // flaw says why a free-choice net is not live and safe.
 type flaw string
@@ -35,7 +35,7 @@ func (r *markings) moves(marking int32) []int32 {
 	return r.next[int(marking)*r.transitions:][:r.transitions]
 }
 
-func listMarkings(ctx context.Context, net *petri.Net, hold func(bytes int64) error) (*markings, error) {
+func listMarkings(ctx context.Context, net *petri.Net, most int, hold func(bytes int64) error) (*markings, error) {
 	const overhead = 100 // bytes for each marking, in the map and the lists
 	unsafe := func(p int) error {
 		return flaw(fmt.Sprintf("place %q can hold two tokens, so it is not a safe free-choice net either", net.Places[p].Name))
@@ -50,9 +50,9 @@ func listMarkings(ctx context.Context, net *petri.Net, hold func(bytes int64) er
 	r := &markings{sets: []string{string(set)}, transitions: len(net.Transitions)}
 	numbers := map[string]int32{r.sets[0]: 0}
 	for from := int32(0); int(from) < len(r.sets); from++ {
-		if len(r.sets) > MaxMarkings {
+		if len(r.sets) > most {
 			return nil, &limit.Error{
-				Cause:  fmt.Sprintf("the free-choice net has over %d markings, and the (max,plus) method must list them all", MaxMarkings),
+				Cause:  fmt.Sprintf("the free-choice net has over %d markings, and the (max,plus) method must list them all", most),
 				Remedy: "join transitions that follow one another, or use fewer parallel branches",
 			}
 		}

@@ -96,7 +96,7 @@ func (m *Model) prepare(ctx context.Context) (err error) {
 	}
 	for _, o := range outlines {
 		if !slices.ContainsFunc(o.transitions, func(t int) bool { return m.laws[t] != nil }) {
-			return fmt.Errorf("transition %q and all that are linked to it are immediate, so no time passes between their firings", o.Transitions[0].Name)
+			return fmt.Errorf("transition %q and all that are linked to it are immediate or always lose to one that is, so no time passes between their firings", o.Transitions[0].Name)
 		}
 	}
 	if m.clock, err = draw.NewClock(m.laws); err != nil {

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/event"
+	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -65,11 +66,11 @@ type outline struct {
 
 // split leaves out disabled transitions, and places without arcs.
 func split(bare *petri.Net) []outline {
-	linked := newGroups(len(bare.Places) + len(bare.Transitions))
+	linked := structure.NewPartition(len(bare.Places) + len(bare.Transitions))
 	for i := range bare.Transitions {
 		if t := &bare.Transitions[i]; !t.Disabled {
 			for _, a := range slices.Concat(t.Inputs, t.Outputs) {
-				linked.join(len(bare.Places)+i, a.Place)
+				linked.Join(len(bare.Places)+i, a.Place)
 			}
 		}
 	}
@@ -79,14 +80,14 @@ func split(bare *petri.Net) []outline {
 		if bare.Transitions[i].Disabled {
 			continue
 		}
-		group := linked.of(len(bare.Places) + i)
+		group := linked.First(len(bare.Places) + i)
 		if _, known := partOf[group]; !known {
 			partOf[group], parts = len(parts), append(parts, outline{Net: &petri.Net{}})
 		}
 		parts[partOf[group]].transitions = append(parts[partOf[group]].transitions, i)
 	}
 	for p, place := range bare.Places {
-		if i, used := partOf[linked.of(p)]; used {
+		if i, used := partOf[linked.First(p)]; used {
 			part := &parts[i]
 			local[p], part.places, part.Places = len(part.places), append(part.places, p), append(part.Places, place)
 		}
@@ -105,27 +106,3 @@ func split(bare *petri.Net) []outline {
 	}
 	return parts
 }
-
-// groups is a partition of the numbers from 0 on.
-type groups []int
-
-// newGroups leaves each of n numbers alone.
-func newGroups(n int) groups {
-	g := make(groups, n)
-	for i := range g {
-		g[i] = i
-	}
-	return g
-}
-
-// of returns the number that stands for a group.
-func (g groups) of(i int) int {
-	for g[i] != i {
-		g[i] = g[g[i]]
-		i = g[i]
-	}
-	return i
-}
-
-// join makes two groups one.
-func (g groups) join(i, j int) { g[g.of(i)] = g.of(j) }

@@ -72,7 +72,7 @@ func (y *system) catchUp(ctx context.Context) error {
 func (y *system) due(until float64) bool { return y.events.Least().at <= until }
 
 // step plays the next event.
-func (y *system) step() timedEvent {
+func (y *system) step() {
 	e := y.events.Pop()
 	switch y.now = e.at; e.kind {
 	case arrival:
@@ -93,7 +93,6 @@ func (y *system) step() timedEvent {
 			y.begin(y.taker[a.Place])
 		}
 	}
-	return e
 }
 
 // begin starts as many firings of a cluster as it has tokens and servers for.

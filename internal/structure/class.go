@@ -56,11 +56,11 @@ type Cluster struct{ Places, Transitions []int }
 // come by their first place, and those without a place last.
 func Clusters(net *petri.Net) []Cluster {
 	places := len(net.Places)
-	parts := newPartition(places + len(net.Transitions))
+	parts := NewPartition(places + len(net.Transitions))
 	for i := range net.Transitions {
 		if t := &net.Transitions[i]; !t.Disabled {
 			for _, a := range t.Inputs {
-				parts.join(a.Place, places+i)
+				parts.Join(a.Place, places+i)
 			}
 		}
 	}
@@ -70,10 +70,10 @@ func Clusters(net *petri.Net) []Cluster {
 		if node >= places && net.Transitions[node-places].Disabled {
 			continue
 		}
-		if parts.first(node) == node {
+		if parts.First(node) == node {
 			number[node], clusters = len(clusters), append(clusters, Cluster{})
 		}
-		if c := &clusters[number[parts.first(node)]]; node < places {
+		if c := &clusters[number[parts.First(node)]]; node < places {
 			c.Places = append(c.Places, node)
 		} else {
 			c.Transitions = append(c.Transitions, node-places)
@@ -82,27 +82,29 @@ func Clusters(net *petri.Net) []Cluster {
 	return clusters
 }
 
-// partition is a union-find structure in which the least member stands for its part.
-type partition []int
+// Partition is a union-find structure in which the least member stands for its part.
+type Partition []int
 
-func newPartition(size int) partition {
-	p := make(partition, size)
+// NewPartition leaves each number below the size alone.
+func NewPartition(size int) Partition {
+	p := make(Partition, size)
 	for i := range p {
 		p[i] = i
 	}
 	return p
 }
 
-func (p partition) first(i int) int {
+// First returns the least member of a part.
+func (p Partition) First(i int) int {
 	for ; p[i] != i; i = p[i] {
 		p[i] = p[p[i]]
 	}
 	return i
 }
 
-// join reports whether the two were apart.
-func (p partition) join(a, b int) bool {
-	a, b = p.first(a), p.first(b)
+// Join reports whether the two were apart.
+func (p Partition) Join(a, b int) bool {
+	a, b = p.First(a), p.First(b)
 	p[max(a, b)] = min(a, b)
 	return a != b
 }

@@ -42,18 +42,18 @@ func NewReactionGraph(net *petri.Net) *ReactionGraph {
 			g.Reactions = append(g.Reactions, Reaction{i, number(in), number(out)})
 		}
 	}
-	parts := newPartition(len(g.Complexes))
+	parts := NewPartition(len(g.Complexes))
 	for _, r := range g.Reactions {
-		if parts.join(r.From, r.To) {
+		if parts.Join(r.From, r.To) {
 			g.forest = append(g.forest, r)
 		}
 	}
 	g.Component = make([]int, len(g.Complexes))
 	for c := range g.Complexes {
-		if parts.first(c) == c {
+		if parts.First(c) == c {
 			g.Component[c], g.Components = len(g.Components), append(g.Components, nil)
 		}
-		k := g.Component[parts.first(c)]
+		k := g.Component[parts.First(c)]
 		g.Component[c], g.Components[k] = k, append(g.Components[k], c)
 	}
 	return g

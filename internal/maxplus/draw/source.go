@@ -3,7 +3,6 @@ package draw
 
 import (
 	"math/bits"
-	"sort"
 
 	"github.com/coalesce-spn/coalesce/internal/update"
 )
@@ -41,7 +40,10 @@ func (s *Source) Below(n int64) int64 {
 }
 
 // Choice picks among numbered options in proportion to their weights.
-type Choice struct{ sums []float64 }
+type Choice struct {
+	sums  []float64 // of the probabilities
+	guide []int32   // by equal part of [0, 1), a power of two of them: the first option that reaches into it
+}
 
 // NewChoice takes finite weights that are not negative, of which one is positive.
 func NewChoice(weights []float64) Choice {
@@ -56,7 +58,14 @@ func NewChoice(weights []float64) Choice {
 	for i := range sums {
 		sums[i] /= sum
 	}
-	return Choice{sums}
+	guide, option := make([]int32, 2<<bits.Len(uint(len(sums)))), int32(0)
+	for i := range guide {
+		for sums[option] <= float64(i)/float64(len(guide)) {
+			option++
+		}
+		guide[i] = option
+	}
+	return Choice{sums, guide}
 }
 
 // Share returns the probability of an option.
@@ -73,5 +82,9 @@ func (c Choice) Draw(s *Source) int {
 		return 0
 	}
 	u := float64(s.Uint64()>>11) / (1 << 53)
-	return sort.Search(len(c.sums), func(i int) bool { return u < c.sums[i] })
+	option := int(c.guide[int(u*float64(len(c.guide)))])
+	for u >= c.sums[option] {
+		option++
+	}
+	return option
 }
