@@ -173,3 +173,19 @@ func TestWeightsTooFarApartAreRefused(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// BenchmarkImmediates compares philosophers whose taking of forks is timed and immediate.
+func BenchmarkImmediates(b *testing.B) {
+	for _, spec := range []string{"phil:200", "iphil:200"} {
+		net := testnet.BuiltIn(b, spec)
+		var plan *Plan
+		b.Run(spec+"/set-up", func(b *testing.B) {
+			for b.Loop() {
+				var err error
+				plan, err = (&Planner{Net: net}).Engine(b.Context(), MDD)
+				testnet.Must(b, err)
+			}
+		})
+		b.Run(spec+"/sample", func(b *testing.B) { collect(b, plan.Samples(b.Context(), 1, b.N, 1)) })
+	}
+}

@@ -96,7 +96,7 @@ func (m *Model) NewRun() *Run {
 func (r *Run) Start(ctx context.Context, marking []int, random *rand.Rand) error {
 	r.marking, r.random = append(r.marking[:0], marking...), random
 	r.now = 0
-	r.averages.reset(r.Request)
+	r.reset(r.Request)
 	for p := range marking {
 		r.stale.add(int32(p))
 	}
