@@ -59,7 +59,7 @@ func TestBoundsEncloseEveryExactValueOfTheRealNets(t *testing.T) {
 		tokens, throughputs = append(tokens, a), append(throughputs, x)
 	}
 	t.Logf("median over %d nets of the median width over value: tokens %.3f, throughput %.3f", len(tokens), median(tokens), median(throughputs))
-	if median(tokens) > 2 || median(throughputs) > 1 {
+	if median(tokens) > 1 || median(throughputs) > 1 {
 		t.Error("the intervals are too wide")
 	}
 }

@@ -29,20 +29,28 @@ func (o *optimiser) bottlenecks(ctx context.Context, proportional bool) (found [
 	if err != nil {
 		return nil, err
 	}
-	if len(p.Rows)*len(quantities) > maxWhole/4 {
+	if len(p.Rows) > maxRows {
+		o.notice("bottlenecks are skipped above %d constraints", maxRows)
+		return nil, nil
+	}
+	if len(p.Rows)*len(quantities) > maxBottlenecks {
 		if !proportional {
 			o.notice("bottlenecks are skipped for so many transitions; name a few with --only")
 			return nil, nil
 		}
 		quantities = quantities[:1]
 	}
-	solver, numbers := lp.NewSolver(p, programWork), map[string]int{}
+	solver, numbers := lp.NewSolver(p, o.budget(programWork)), map[string]int{}
 	for i, q := range quantities {
 		b, err := solver.Maximise(ctx, objectives[i])
 		if err != nil {
 			return nil, err
 		}
-		if offer(&q.high, b); b.Status == lp.Failed {
+		if offer(&q.high, b); solver.Spent() {
+			o.notice("the search for bottlenecks reached its limit of work; name a few transitions with --only")
+			break
+		}
+		if b.Status == lp.Failed {
 			o.failures++
 		}
 		subnet := o.subnet(p, b)

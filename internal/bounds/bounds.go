@@ -19,13 +19,15 @@ import (
 // The sizes above which something is skipped. docs/bounds.md states them.
 const (
 	maxTrapPlaces       = 300
+	maxImplicitExits    = 16 // output transitions of an implicit place
 	maxReducedPlaces    = 500
 	maxEmbeddedPlaces   = 300
 	maxEmbeddedTokens   = 1000
 	maxProducts         = 1000   // places × transitions, for second moments
 	maxUnfoldedProducts = 10_000 // the same before folding
 	maxStagedRows       = 1500
-	maxWhole            = 10_000_000 // rows × quantities
+	maxRows             = 20_000
+	maxBottlenecks      = 2_500_000 // rows × throughputs
 	nearRows            = 300
 )
 
@@ -35,8 +37,10 @@ const (
 	searchWork      = 2_000_000
 	eliminationWork = 3_000_000
 	structuralWork  = 300_000_000
-	momentsWork     = 2_000_000_000
-	programWork     = 20_000_000_000
+	momentsWork     = 3_000_000_000
+	programWork     = 2_000_000_000
+	fewWork         = 30_000_000_000 // for up to few quantities
+	few             = 10
 )
 
 // Request says what to bound. The net must be valid.

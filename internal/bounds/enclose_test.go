@@ -121,8 +121,24 @@ func TestRandomGSPNsAreEnclosed(t *testing.T) {
 	}
 	t.Logf("%d nets with a steady state and %d without; the solver fell short on %d; median width over value: tokens %.3f, throughput %.3f",
 		steady, others, failures, median(tokenWidths), median(throughputWidths))
-	if median(tokenWidths) > 0.6 || median(throughputWidths) > 0.5 || failures > 10 {
+	if median(tokenWidths) > 0.5 || median(throughputWidths) > 0.5 || failures > 10 {
 		t.Error("the intervals are too wide")
+	}
+}
+
+func TestRatesByDegreeAreEnclosed(t *testing.T) {
+	t.Parallel()
+	for seed, tried := uint64(0), 0; tried < 100; seed++ {
+		net := testnet.Random(seed)
+		chain := testnet.Explore(net)
+		if len(chain.Markings) > 100 || !slices.ContainsFunc(net.Transitions, func(t petri.Transition) bool { return t.RateByDegree != nil }) {
+			continue
+		}
+		r := compute(t, Request{Net: net})
+		for _, a := range solve(t, net, chain) {
+			expectEnclosed(t, net, r, a)
+		}
+		tried++
 	}
 }
 

@@ -75,7 +75,7 @@ func linear(f *petri.Formula, whole bool) (sum form, ok bool) {
 	const greatestFactor = 1 << 16
 	sum.terms = lp.Merged(sum.terms)
 	large := math.Abs(sum.constant) >= exactBelow || slices.ContainsFunc(sum.terms, func(t lp.Term) bool { return math.Abs(t.Factor) > greatestFactor })
-	return sum, sum.finite() && !(whole && large)
+	return sum, sum.finite() && (!whole || !large)
 }
 
 // condition says that a whole sum of places is at least some number.

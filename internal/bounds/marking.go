@@ -79,8 +79,10 @@ func (m *model) dropUnmarked() {
 			fire(t)
 		}
 	}
-	for i := 0; i < len(queue); i++ {
-		for _, t := range m.consumers[queue[i]] {
+	for len(queue) > 0 {
+		p := queue[0]
+		queue = queue[1:]
+		for _, t := range m.consumers[p] {
 			if lacking[t.index]--; lacking[t.index] == 0 {
 				fire(t)
 			}

@@ -96,6 +96,8 @@ func (t *transition) rate() float64 {
 	switch {
 	case t.RateByDegree != nil, t.MassAction && !t.firstOrder():
 		return 0
+	case t.Delay != nil && 1/t.Delay.Mean() == inf:
+		return 0
 	case t.Delay != nil:
 		return 1 / t.Delay.Mean()
 	case t.RateFormula != nil && t.RateFormula.Op == petri.Number:

@@ -39,17 +39,37 @@ func (o *optimiser) prepared(ctx context.Context, p *lp.Program, quantities []*q
 		objectives = append(objectives, q.form.terms)
 	}
 	if o.coloured {
+		// Nodes of different names stay apart, so that a class can be named by any member.
+		named, _ := Request{Net: o.Net}.quantities()
+		for _, q := range named {
+			if q.kind != measure && o.express(q) {
+				objectives = append(objectives, q.form.terms)
+			}
+		}
 		p, objectives = p.Fold(ctx, objectives)
 	}
 	return p, objectives, context.Cause(ctx)
 }
 
-// goals has all upper ends first, since like objectives have near optima.
-func (o *optimiser) goals(objectives [][]lp.Term) []goal {
-	n := len(objectives)
-	goals := make([]goal, 2*n)
-	for i, terms := range objectives {
-		goals[i], goals[n+i] = goal{terms, &o.quantities[i].high}, goal{negated(terms), &o.quantities[i].low}
+// budget allows more work if few quantities are asked for.
+func (o *optimiser) budget(work int64) int64 {
+	if len(o.quantities) <= few {
+		return fewWork
+	}
+	return work
+}
+
+// goals has the throughputs first, in case the budget runs out, and like ends together,
+// since their optima are near each other.
+func (o *optimiser) goals(objectives [][]lp.Term) (goals []goal) {
+	for _, kind := range []kind{throughput, measure, tokens} {
+		var lows []goal
+		for i, q := range o.quantities {
+			if q.kind == kind {
+				goals, lows = append(goals, goal{objectives[i], &q.high}), append(lows, goal{negated(objectives[i]), &q.low})
+			}
+		}
+		goals = append(goals, lows...)
 	}
 	return goals
 }
@@ -68,14 +88,17 @@ func (o *optimiser) firstMoments(ctx context.Context, p *lp.Program) error {
 			offer(g.best, b)
 		}
 	}
-	if len(whole.Rows)*len(o.quantities) > maxWhole {
-		o.notice("with %d constraints and %d quantities, each is bounded from the %d constraints nearest to it; "+
-			"name a few with --only to bound them from all", len(whole.Rows), len(o.quantities), nearRows)
-		return o.locally(ctx, whole, goals)
-	}
 	stages := []lp.Tags{refined | exponential | assumed, exponential | assumed, embedded | reduction | assumed, assumed, 0}
-	if len(whole.Rows) > maxStagedRows {
-		stages = []lp.Tags{assumed, 0}
+	large := len(whole.Rows) > maxStagedRows
+	if large {
+		if err := o.locally(ctx, whole, goals); err != nil {
+			return err
+		}
+		stages = []lp.Tags{0}
+	}
+	if len(whole.Rows) > maxRows {
+		o.notice("with over %d constraints, each end comes from the %d nearest to it", maxRows, nearRows)
+		return nil
 	}
 	last := -1
 	for _, excluded := range stages {
@@ -84,14 +107,19 @@ func (o *optimiser) firstMoments(ctx context.Context, p *lp.Program) error {
 			continue
 		}
 		last = p.Constraints()
-		left, err := o.pursue(ctx, p, goals, programWork)
+		left, err := o.pursue(ctx, p, goals, o.budget(programWork))
 		if err != nil {
 			return err
 		}
-		if len(left) > 0 {
-			o.notice("the solver reached its limit of work; %d ends come from the %d constraints nearest to them", len(left), nearRows)
-			return o.locally(ctx, whole, goals)
+		if left == nil {
+			continue
 		}
+		o.notice("the solver reached its limit of work, so some ends come from the %d constraints nearest to them; "+
+			"name up to %d quantities with --only to bound them from all", nearRows, few)
+		if large {
+			return nil
+		}
+		return o.locally(ctx, whole, goals)
 	}
 	return nil
 }
@@ -112,12 +140,12 @@ func (o *optimiser) secondMoments(ctx context.Context) error {
 		return nil
 	}
 	for _, stage := range slices.CompactFunc([]*lp.Program{p.Without(assumed), p}, func(a, b *lp.Program) bool { return a.Constraints() == b.Constraints() }) {
-		left, err := o.pursue(ctx, stage, o.goals(objectives), momentsWork)
+		left, err := o.pursue(ctx, stage, o.goals(objectives), o.budget(momentsWork))
 		if err != nil {
 			return err
 		}
 		if len(left) > 0 {
-			o.notice("second moments reached their limit of work with %d ends to go; name a few quantities with --only", len(left))
+			o.notice("second moments reached their limit of work with %d ends to go; name up to %d quantities with --only", len(left), few)
 		}
 	}
 	return nil
@@ -140,7 +168,7 @@ func (o *optimiser) pursue(ctx context.Context, p *lp.Program, goals []goal, wor
 			return nil, errNoAverages
 		}
 		if offer(g.best, b); solver.Spent() {
-			return goals[i+1:], nil
+			return goals[i:], nil
 		}
 		switch b.Status {
 		case lp.Failed:

@@ -1,6 +1,7 @@
 package bounds
 
 import (
+	"math"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/lp"
@@ -19,10 +20,12 @@ type program struct {
 	liveness lp.Tags // what a result takes if it needs every transition to keep firing
 }
 
-// within keeps a form in a span. A row whose numbers overflowed is left out.
+// within keeps a form in a span. A row is left out if its numbers are so extreme that
+// products of them might overflow or underflow.
 func (p *program) within(f form, s span, tags lp.Tags, label int) {
 	terms := lp.Merged(slices.Clone(f.terms))
-	if f.finite() && (len(terms) > 0 || f.constant < s.low || f.constant > s.high) {
+	extreme := func(t lp.Term) bool { return math.Abs(t.Factor) < 1e-60 || math.Abs(t.Factor) > 1e60 }
+	if f.finite() && !slices.ContainsFunc(terms, extreme) && (len(terms) > 0 || f.constant < s.low || f.constant > s.high) {
 		p.Rows = append(p.Rows, lp.Row{Terms: terms, Low: s.low - f.constant, High: s.high - f.constant, Tags: tags | f.tags, Label: label})
 	}
 }
@@ -70,6 +73,11 @@ func (m *model) statePolyhedron(spans []span) *program {
 func (m *model) newProgram() *program {
 	p, n := m.statePolyhedron(m.tangible), len(m.Net.Transitions)
 	p.throughput, p.busy, p.enabled = make([]form, n), make([]form, n), make([]form, n)
+	for i, peer := range m.peers() { // a proof of liveness rests on the routing
+		if peer != nil && peer.index != i {
+			p.liveness |= peer.law
+		}
+	}
 	if !m.facts.Live {
 		p.liveness = assumedLive
 	}

@@ -108,16 +108,15 @@ func (s *search) impose(c condition) bool {
 func (s *search) settle(conditions ...condition) bool {
 	possible := !slices.ContainsFunc(conditions, func(c condition) bool { return !s.impose(c) })
 	// Bounds can creep by one token a round, so the rounds are limited too.
-	for i := 0; i < len(s.queue); i++ {
-		c := s.queue[i]
-		if c.queued = false; !possible || s.work < 0 || i > 20*len(s.clauses) {
+	for left := 20 * len(s.clauses); len(s.queue) > 0; left-- {
+		c := s.queue[0]
+		if s.queue, c.queued = s.queue[1:], false; !possible || s.work < 0 || left < 0 {
 			continue
 		}
 		if count, last, met := s.open(c); !met && count <= 1 {
 			possible = count == 1 && s.impose(c.conditions[last])
 		}
 	}
-	s.queue = s.queue[:0]
 	return possible
 }
 
@@ -161,4 +160,3 @@ func (s *search) refutes(impossible func() bool) bool {
 	}
 	return true
 }
-

@@ -173,7 +173,11 @@ func (p *program) between(f form, s span, unit form, tags lp.Tags, label int) {
 // disabled returns a box around the tangible markings that do not enable a transition.
 func (p *program) disabled(t *transition) box {
 	tangible := boxOf(p.tangible)
-	if conditions := p.uncertain(t.conditions); !t.opaque && len(conditions) == 1 {
+	conditions := p.uncertain(t.conditions)
+	if !t.opaque && len(conditions) == 0 {
+		return func(int) span { return span{} } // there are none, so any box will do
+	}
+	if !t.opaque && len(conditions) == 1 {
 		if b, possible := tangible.where(conditions[0].not()); possible {
 			return b
 		}

@@ -123,6 +123,7 @@ func (p *program) addNeverEmpty(places []int, isTrap bool) {
 		tags, implicit = siphon|p.liveness, siphon|p.liveness
 	}
 	p.atLeast(spare, tags, 0)
+	var held []form
 	for _, t := range p.transitions {
 		taken := 0.0
 		for _, a := range t.Inputs {
@@ -131,7 +132,12 @@ func (p *program) addNeverEmpty(places []int, isTrap bool) {
 			}
 		}
 		if !t.Immediate && taken > 1 {
-			p.atLeast(spare.plus(1-taken, p.busy[t.index]), implicit, t.index)
+			held = append(held, spare.plus(1-taken, p.busy[t.index]))
+		}
+	}
+	if len(held) <= maxImplicitExits {
+		for _, f := range held {
+			p.atLeast(f, implicit, 0)
 		}
 	}
 }

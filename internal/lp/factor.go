@@ -37,6 +37,7 @@ type factors struct {
 	open                []int   // columns; pivoted ones linger
 	loneColumn, loneRow []int
 	where               []int // scratch by column: 1 + a position in a row
+	shortest            int
 	work                int64
 }
 
@@ -51,7 +52,7 @@ func newFactors(m int) *factors {
 // The factors are of no use unless there are none.
 func (f *factors) factorise(column func(int) []entry) (dependent, spare []int) {
 	f.lower, f.upper, f.exchanges, f.open, f.size, f.added = f.lower[:0], f.upper[:0], f.exchanges[:0], f.open[:0], 0, 0
-	f.loneColumn, f.loneRow = f.loneColumn[:0], f.loneRow[:0]
+	f.loneColumn, f.loneRow, f.shortest = f.loneColumn[:0], f.loneRow[:0], 2
 	for i := range f.rows {
 		f.rows[i], f.holders[i], f.above[i], f.done[i] = f.rows[i][:0], f.holders[i][:0], f.above[i][:0], false
 	}
@@ -101,8 +102,9 @@ func (f *factors) nextColumn() int {
 			return f.rows[r][0].index
 		}
 	}
+	// A column that is as short as the last one will do.
 	best := -1
-	for k := len(f.open) - 1; k >= 0 && (best < 0 || f.counts[best] > 2); k-- {
+	for k := len(f.open) - 1; k >= 0 && (best < 0 || f.counts[best] > f.shortest); k-- {
 		f.work++
 		if c := f.open[k]; f.counts[c] < 0 {
 			f.open[k] = f.open[len(f.open)-1]
@@ -111,6 +113,7 @@ func (f *factors) nextColumn() int {
 			best = c
 		}
 	}
+	f.shortest = f.counts[best]
 	return best
 }
 

@@ -113,7 +113,7 @@ func (s *Solver) iterate(ctx context.Context, setCosts func()) (Status, error) {
 		if s.Spent() {
 			break
 		}
-		if f := s.factors; len(f.exchanges) >= maxExchanges || f.added > 4*(f.size+len(s.basis)) {
+		if f := s.factors; len(f.exchanges) >= maxExchanges || f.added > 8*(f.size+len(s.basis)) {
 			s.refactorise()
 			clear(s.cost)
 			stale = true
@@ -186,7 +186,7 @@ func (s *Solver) stop(j int, rises bool) float64 {
 func (s *Solver) advance(q int) bool {
 	deduct(s.scratch, -1, s.columns[q])
 	s.factors.solve(s.solved, s.scratch)
-	s.factors.work += int64(2*len(s.value) + s.factors.size + s.factors.added)
+	s.factors.work += int64(2 * (len(s.value) + s.factors.size + s.factors.added))
 	direction, reach := math.Copysign(1, s.reduced[q]), math.Inf(1)
 	s.entering = s.entering[:0]
 	for c, a := range s.solved {
