@@ -131,3 +131,19 @@ func BenchmarkBoundsOnKanban(b *testing.B) {
 		})
 	}
 }
+
+func TestAPreselectedChoiceIsNotTakenForARace(t *testing.T) {
+	// A round takes (3×1 + 1×9)/4 + 1 = 4. In a race the quick one would win nine times in ten.
+	net := testnet.Parse(t, `
+		place A = 1, B
+		transition quick: A -> B delay constant(1) route 3
+		transition slow: A -> B delay constant(9) route 1
+		transition back: B -> A delay constant(1)`)
+	b, err := coalesce.Bounds(t.Context(), net, coalesce.BoundOptions{Assume: []coalesce.Assumption{coalesce.AssumeResume}})
+	testnet.Must(t, err)
+	for i, want := range []float64{3. / 16, 1. / 16, 1. / 4} {
+		if e := b.Throughput[i]; e.Low.Value > want || e.High.Value < want {
+			t.Errorf("got %v, want %v within", e, want)
+		}
+	}
+}

@@ -20,6 +20,9 @@ func (m *model) findLaws() {
 		case t.Immediate, t.rate() > 0 && m.persistent(t):
 		case !m.general:
 			t.law = exponential
+		case t.Route > 0:
+			t.lawful = false // it may be enabled and not chosen, and then does no work
+			m.notice("the mean times of preselected transitions are not used; write the choice as immediate transitions for narrower intervals")
 		case t.rate() > 0 && m.AssumeResume:
 			t.law = assumedResume
 		default:
