@@ -82,6 +82,7 @@ be .spn, PNML, GreatSPN, PIPE, ANDL, Tina or ORIS, and may be gzipped.`,
 	root.SetArgs(args)
 	root.SetOut(c.out)
 	root.SetErr(c.err)
+	addHelp(root)
 	command, err := root.ExecuteContextC(ctx)
 	if err == nil {
 		return exitDone

@@ -60,6 +60,9 @@ type Options struct {
 	// Measures are further measures, each written "name=formula".
 	Measures []string
 
+	// Parameters, if not nil, hears the values of a file's parameters.
+	Parameters func(map[string]float64)
+
 	// Notice, if not nil, hears each assumption once, after a success.
 	Notice func(string)
 }
@@ -99,6 +102,9 @@ func read(name string, r io.Reader, opts Options) (*petri.Net, error) {
 	}
 	if text.Guessed {
 		d.Notef("the file is not UTF-8, so it is read as Windows-1252; if names look wrong, save it as UTF-8")
+	}
+	if opts.Parameters != nil {
+		opts.Parameters(d.Parameters)
 	}
 	noteUnused(d, k, opts)
 	if d.Name == "" {
