@@ -8,7 +8,6 @@ import (
 	"errors"
 	"fmt"
 	"os"
-	"path/filepath"
 	"slices"
 	"strings"
 	"testing"
@@ -52,14 +51,7 @@ type sampleResult struct {
 	Stats    map[string]float64
 }
 
-func TestSampleInEachFormat(t *testing.T) {
-	const table = "# loop:3,4: 15 markings, engine mdd, seed 1\nsample  P0  P1  P2\n     0   2   0   2\n     1   3   0   1\n"
-	if got := succeed(t, "", "sample loop:3,4 -n 2 --engine mdd"); got != table {
-		t.Errorf("table:\n%s", got)
-	}
-	if got := succeed(t, "", "sample loop:3,4 -n 2 --servers inf --engine explicit --format csv"); got != "P0,P1,P2\n1,1,2\n3,0,1\n" {
-		t.Errorf("CSV:\n%s", got)
-	}
+func TestSamplesInJSON(t *testing.T) {
 	r := decode[sampleResult](t, succeed(t, "", "sample loop:3,4 -n 2 --engine mdd --format json"))
 	if got := fmt.Sprint(r.Engine, r.Seed, r.Places, r.Samples, r.Complete); got != "mdd1 [P0 P1 P2] [[2 0 2] [3 0 1]] true" ||
 		r.Stats["setup_seconds"] <= 0 || r.Stats["sampling_seconds"] <= 0 {
@@ -153,52 +145,6 @@ func TestCheckReportsAndSampleRefuses(t *testing.T) {
 	}
 }
 
-func TestMistakesAndLimitsHaveExitCodes(t *testing.T) {
-	for _, c := range []struct {
-		line, input string
-		code        int
-		says        string
-	}{
-		{"sampel phil:3", "", exitUsage, "sample"},
-		{"sample", "", exitUsage, "one MODEL"},
-		{"sample phil:3 --bogus", "", exitUsage, "--help"},
-		{"sample phil:3 -n -1", "", exitUsage, "0 or more"},
-		{"sample phil:3 --servers 0", "", exitUsage, "or inf"},
-		{"sample phil:3 --format xml", "", exitUsage, "table, csv or json"},
-		{"sample phil:3 --engine steam", "", exitUsage, "no engine"},
-		{"sample phil:3 --set N", "", exitUsage, "NAME=VALUE"},
-		{"sample phil:3 --rate wake9=2", "", exitUsage, "wake9"},
-		{"sample phil:3 -o no/such/folder/x", "", exitUsage, "no folder"},
-		{"sample phil", "", exitUsage, "phil:N"},
-		{"sample pihl:3", "", exitUsage, "no such file"},
-		{"sample phill:3", "", exitUsage, "phil:3?"},
-		{"check -", "place Queue\ntransition t: Queu -> 0 rate 1", exitUsage, "standard input:2"},
-		{"bench nothing", "", exitUsage, "no row"},
-		{"bench phil:10 --peer no/such/peer", "", exitUsage, "--peer"},
-		{"sample phil:3 --engine blocking", "", exitNotApplicable, "not an event graph"},
-		{"sample phil:30 --engine explicit", "", exitNotApplicable, "lists at most"},
-		{"sample loop:3,3 --engine blocking --survivors 2", "", exitNotApplicable, "only the blocking markings"},
-		{"modes -", deadlock, exitNotApplicable, "deadlock"},
-		{"check loop:10,100 --memory 100kB", "", exitLimit, "--memory"},
-		{"sample bimodal:30 --max-steps 1000", "", exitLimit, "--max-steps"},
-		{"sample bimodal:2000 --timeout 50ms", "", exitLimit, "--timeout"},
-	} {
-		if o := execute(t.Context(), c.input, strings.Fields(c.line)...); o.code != c.code || !strings.Contains(o.err, c.says) {
-			t.Errorf("%s: exit %d with %q, want %d with %q", c.line, o.code, o.err, c.code, c.says)
-		}
-	}
-}
-
-func TestRatesFromAFileAndFromFlags(t *testing.T) {
-	rates := filepath.Join(t.TempDir(), "rates.csv")
-	testnet.Must(t, os.WriteFile(rates, []byte("transition,rate\nT0,5\nT1,0.01\n"), 0o600))
-	want := succeed(t, "", "sample loop:3,4 -n 30 --rate T0=0.02 --rate T1=0.01")
-	o := execute(t.Context(), "", "sample", "loop:3,4", "-n", "30", "--rate", "T0=0.02", "--rates", rates)
-	if o.out != want || want == succeed(t, "", "sample loop:3,4 -n 30") {
-		t.Errorf("got %v", o)
-	}
-}
-
 // hook is standard output with a say in each write.
 type hook struct {
 	written strings.Builder
@@ -235,24 +181,6 @@ func TestAFullDiskIsAFault(t *testing.T) {
 	}
 }
 
-func TestAFailedRunLeavesAnOlderResultAlone(t *testing.T) {
-	path := filepath.Join(t.TempDir(), "result.csv")
-	content := func() string {
-		data, err := os.ReadFile(path)
-		testnet.Must(t, err)
-		return string(data)
-	}
-	execute(t.Context(), "", "sample", "loop:3,4", "--engine", "mdd", "-o", path)
-	for _, args := range [][]string{{"-"}, {"bimodal:30", "--max-steps", "10"}, {path}} {
-		if o := execute(t.Context(), deadlock, append([]string{"sample", "-o", path}, args...)...); o.code == exitDone || content() != "P0,P1,P2\n2,0,2\n" {
-			t.Fatalf("%v: exit %d, and the file holds %q", args, o.code, content())
-		}
-	}
-	if execute(t.Context(), "", "sample", "loop:2,1", "-n", "0", "-o", path); content() != "P0,P1\n" {
-		t.Errorf("a whole result did not replace the older one: %q", content())
-	}
-}
-
 func TestEveryListedModelLoads(t *testing.T) {
 	list := decode[struct{ Models []struct{ Example string } }](t, succeed(t, "", "models --format json")).Models
 	if table := succeed(t, "", "models"); len(list) < 6 || strings.Count(table, "\n") != len(list)+1 {
@@ -281,15 +209,9 @@ func TestCandidatesAreNeverCalledSamples(t *testing.T) {
 	if candidates := decode[[][][]int](t, string(r["candidates"])); r["samples"] != nil || len(candidates) != 2 || len(candidates[0]) > 2 {
 		t.Errorf("JSON: %s", r)
 	}
-	if table := succeed(t, "", "sample bimodal:30 --survivors 2"); !strings.Contains(table, "NOT samples") || !strings.Contains(table, " 0.1 ") {
-		t.Errorf("table:\n%s", table)
-	}
-	if rows := succeed(t, "", "sample bimodal:30 --survivors 2 --format csv"); !strings.HasPrefix(rows, "run,candidate,La0") || strings.Count(rows, "\n") != 3 {
-		t.Errorf("CSV:\n%s", rows)
-	}
 }
 
-func TestModesInEachFormat(t *testing.T) {
+func TestModesInJSON(t *testing.T) {
 	r := decode[struct {
 		Modes     int
 		Places    []string
@@ -297,13 +219,6 @@ func TestModesInEachFormat(t *testing.T) {
 	}](t, succeed(t, "", "modes bimodal:40 --format json"))
 	if r.Modes != 2 || len(r.Survivors) != 2 || len(r.Survivors[1]) != len(r.Places) {
 		t.Errorf("JSON: %v", r)
-	}
-	for line, want := range map[string]string{
-		"modes bimodal:40": "crossLR crossRL", "modes bimodal:40 --format csv": "\n0,0,0,0,0,0,0,", "modes phil:5": "has 1 mode",
-	} {
-		if got := succeed(t, "", line); !strings.Contains(got, want) {
-			t.Errorf("%s lacks %q:\n%s", line, want, got)
-		}
 	}
 }
 
