@@ -7,6 +7,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/bounds"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -122,6 +123,7 @@ func Bounds(ctx context.Context, net *petri.Net, options BoundOptions) (*Perform
 			return nil, invalid(fmt.Errorf("%q cannot be assumed; choose among live, stable and resume", assumption))
 		}
 	}
+	phase.Begin(ctx, phase.Bounding)
 	r, err := bounds.Compute(ctx, request)
 	switch {
 	case errors.As(err, new(bounds.UnknownName)):

@@ -11,6 +11,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/estimate"
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 )
 
 const (
@@ -98,8 +99,10 @@ func (s *Sampler) Estimate(ctx context.Context, seed uint64, o EstimateOptions) 
 		}
 	}
 	estimator := estimate.Estimator{Open: s.openRuns(request), Seed: seed, Workers: s.options.workers()}
+	phase.Begin(ctx, phase.Pilots)
 	length, err := estimator.Pilot(ctx)
 	if err == nil {
+		phase.Begin(ctx, phase.Replications)
 		err = o.replicate(summary, func(n int) iter.Seq2[*measure.Means, error] { return estimator.Replications(ctx, n, length.Duration) })
 	}
 	if summary.Replications < 2 || errors.As(err, new(*measure.Undefined)) {

@@ -49,7 +49,7 @@ func NewHeapSampler(heap *heaps.Heap, options Options) (*HeapSampler, error) {
 	if err := refuseSets(options); err != nil {
 		return nil, classified(err)
 	}
-	prepared, err := maxplus.NewHeap(heap, maxplus.Budget{Memory: limit.NewMemory(cmp.Or(options.Memory, limit.DefaultMemory)), MaxSteps: options.MaxSteps})
+	prepared, err := maxplus.NewHeap(heap, maxplus.Budget{Memory: limit.NewMemory(cmp.Or(options.Memory, limit.DefaultMemory())), MaxSteps: options.MaxSteps})
 	if err != nil {
 		return nil, classified(err)
 	}

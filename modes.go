@@ -7,6 +7,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/layered"
 	"github.com/coalesce-spn/coalesce/internal/modes"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/update"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -65,6 +66,7 @@ func Modes(ctx context.Context, net *petri.Net, seed uint64, options Options) (*
 	if err != nil {
 		return nil, err
 	}
+	phase.Begin(ctx, phase.Modes)
 	r, err := modes.Find(ctx, p, planner.Budget, seed, options.workers())
 	if err != nil {
 		return nil, classified(err)
@@ -89,6 +91,7 @@ func Trace(ctx context.Context, net *petri.Net, seed uint64, options Options) ([
 	if err != nil {
 		return nil, err
 	}
+	phase.Begin(ctx, phase.Tracing)
 	var curve []modes.Point
 	for outcome, failure := range p.Survivors(ctx, seed, 1, 1, max(options.Survivors, 1)) {
 		if err = failure; err == nil {

@@ -35,7 +35,8 @@ type Options struct {
 	// Workers is the number of samples drawn at once. The default is all cores.
 	Workers int
 
-	// Memory is the budget for diagrams, in bytes. The default is 4 GiB.
+	// Memory is the budget for diagrams and lists, in bytes. The default is three quarters
+	// of the machine's memory, or of the cgroup's limit if that is lower.
 	Memory int64
 
 	// MaxTokens is where to give up on a place that keeps growing, when no proof
@@ -84,7 +85,7 @@ func newPlanner(net *petri.Net, o Options) (*plan.Planner, error) {
 		return nil, invalid(err)
 	}
 	return &plan.Planner{Net: net, Budget: plan.Budget{
-		Forest:    mdd.Config{Memory: limit.NewMemory(cmp.Or(o.Memory, limit.DefaultMemory))},
+		Forest:    mdd.Config{Memory: limit.NewMemory(cmp.Or(o.Memory, limit.DefaultMemory()))},
 		MaxTokens: o.MaxTokens,
 		MaxSteps:  o.MaxSteps,
 	}}, nil

@@ -10,6 +10,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/exact"
 	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/product"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -113,6 +114,7 @@ func (s *Solution) numerically(ctx context.Context, planner *plan.Planner, reque
 	if err != nil {
 		return nil, err
 	}
+	phase.Begin(ctx, phase.Solving)
 	solution, err := exact.Solve(ctx, a, request, exact.Options{Memory: planner.Budget.Forest.Memory, Method: method})
 	if err != nil {
 		return nil, err

@@ -3,6 +3,7 @@ package coalesce
 import (
 	"context"
 
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -68,6 +69,7 @@ type Method struct {
 }
 
 func newStructure(ctx context.Context, net *petri.Net, survey *plan.Survey) (*Structure, error) {
+	phase.Begin(ctx, phase.Structure)
 	place := func(p int) string { return net.Places[p].Name }
 	transition := func(t int) string { return net.Transitions[t].Name }
 	s := &Structure{Rank: -1, Deficiency: -1, ProductForm: survey.Form.Summary, Queues: survey.Form.Queues, Factors: survey.Form.Factors}

@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -101,7 +100,7 @@ func (f *benchFlags) run(ctx context.Context, words []string, c console) error {
 
 // plan returns a fresh budget.
 func (b *budgetFlags) plan() plan.Budget {
-	memory := limit.NewMemory(cmp.Or(b.options.Memory, limit.DefaultMemory))
+	memory := limit.NewMemory(b.memory().Bytes)
 	return plan.Budget{Forest: mdd.Config{Memory: memory}, MaxTokens: b.options.MaxTokens}
 }
 
@@ -111,7 +110,7 @@ func (f *benchFlags) measure(ctx context.Context, rows []bench.Row, bar *progres
 	for _, row := range rows {
 		var result bench.Result
 		if err := bar.advance(func() (err error) {
-			result, err = bench.Run(ctx, row, f.settings)
+			result, err = limit.Await(ctx, func() (bench.Result, error) { return bench.Run(ctx, row, f.settings) })
 			return err
 		}); err != nil {
 			return results, fmt.Errorf("%s: %w", row.Name, err)

@@ -37,7 +37,6 @@ func boundsCommand(c console) *cobra.Command {
 	flags.StringSliceVar(&f.assume, "assume", nil, "also use results that need `live|stable|resume` (repeatable)")
 	f.register(flags)
 	flags.Lookup("max-tokens").Hidden = true // no marking is listed
-	flags.Lookup("memory").Usage = "the budget for linear programs, such as 500MB (default 4GiB)"
 	return command
 }
 

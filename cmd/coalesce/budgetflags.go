@@ -20,9 +20,14 @@ type budgetFlags struct {
 	options coalesce.Options
 }
 
-func (b *budgetFlags) register(flags *pflag.FlagSet) {
+// registerProcess adds the flags that every command needs if it can run long.
+func (b *budgetFlags) registerProcess(flags *pflag.FlagSet) {
 	flags.Var(&b.timeout, "timeout", "stop after this long, such as 90s or 2h")
-	flags.Var((*byteSize)(&b.options.Memory), "memory", "the budget for diagrams, such as 500MB (default 4GiB)")
+	flags.Var((*byteSize)(&b.options.Memory), "memory", "stop before the process takes more, such as 500MB (default: 3/4 of the machine's or the cgroup's)")
+}
+
+func (b *budgetFlags) register(flags *pflag.FlagSet) {
+	b.registerProcess(flags)
 	flags.IntVar(&b.options.MaxTokens, "max-tokens", 0, "give up on a place that grows beyond `N` tokens (default 100000)")
 }
 
@@ -32,13 +37,41 @@ func (b *budgetFlags) registerCoupling(flags *pflag.FlagSet) {
 	flags.Uint64Var(&b.options.MaxSteps, "max-steps", 0, "give up on a sample that needs more than `N` steps (default 2^33; for maxplus 2^20 or 2^24)")
 }
 
-// within returns the context that ends at the timeout.
+// within returns the context that ends when the time or the memory runs out. The command has a
+// moment more to write what it has; see [supervise].
 func (b *budgetFlags) within(ctx context.Context) (context.Context, context.CancelFunc) {
-	if b.timeout == 0 {
-		return context.WithCancel(ctx)
+	ctx, cancel := context.WithCancelCause(ctx)
+	release := func() {}
+	if d := time.Duration(b.timeout); d > 0 {
+		ctx, release = context.WithTimeoutCause(ctx, d, timedOut(d))
 	}
-	d := time.Duration(b.timeout)
-	return context.WithTimeoutCause(ctx, d, &limit.Error{Cause: fmt.Sprintf("the timeout of %v was reached", d), Remedy: "raise --timeout"})
+	if ctx.Value(ownerKey{}) != nil {
+		go func() {
+			if err := limit.Watch(ctx, b.memory()); err != nil {
+				cancel(err)
+			}
+		}()
+	}
+	if s, ok := ctx.Value(supervisorKey{}).(*supervisor); ok {
+		s.follow(ctx)
+	}
+	return ctx, func() { release(); cancel(nil) }
+}
+
+func (b *budgetFlags) memory() limit.Allowance {
+	if b.options.Memory == 0 {
+		return limit.Default()
+	}
+	return limit.Allowance{Bytes: b.options.Memory}
+}
+
+// timedOut is the cause of a context that --timeout ended.
+type timedOut time.Duration
+
+func (t timedOut) Error() string { return t.Unwrap().Error() }
+
+func (t timedOut) Unwrap() error {
+	return &limit.Error{Cause: fmt.Sprintf("the timeout of %v was reached", time.Duration(t)), Remedy: "raise --timeout"}
 }
 
 // timeout is the flag --timeout.

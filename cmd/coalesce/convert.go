@@ -12,10 +12,12 @@ import (
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/format"
 	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 )
 
 type convertFlags struct {
 	model  modelFlags
+	budget budgetFlags
 	output outputFlags
 	to     string
 }
@@ -36,6 +38,7 @@ func convertCommand(c console) *cobra.Command {
 	flags.StringVar(&f.to, "format", "", "the same as --to `FORMAT`")
 	flags.StringVarP(&f.output.path, "output", "o", "", "write the net to `FILE`")
 	f.model.register(flags)
+	f.budget.registerProcess(flags)
 	command.MarkFlagsMutuallyExclusive("to", "format")
 	return command
 }
@@ -50,10 +53,13 @@ func (f *convertFlags) convert(ctx context.Context, model string, c console) err
 	if err := f.output.check(append(modelFiles(model), f.model.ratesFile)...); err != nil {
 		return err
 	}
+	ctx, cancel := f.budget.within(ctx)
+	defer cancel()
 	net, err := f.model.load(ctx, model, c)
 	if err != nil {
 		return err
 	}
+	phase.Begin(ctx, phase.Writing)
 	var converted bytes.Buffer // so that a refusal leaves no file behind
 	if err := coalesce.Write(&converted, net, target, coalesce.WriteOptions{Notice: c.notice}); err != nil {
 		return err

@@ -8,8 +8,6 @@ import (
 	"fmt"
 	"io"
 	"os"
-	"os/signal"
-	"syscall"
 
 	"github.com/spf13/cobra"
 
@@ -27,6 +25,7 @@ const (
 	exitNotApplicable = 3
 	exitLimit         = 4
 	exitInterrupted   = 130
+	exitClosedPipe    = 141 // as a shell reports SIGPIPE
 )
 
 var errInterrupted = errors.New("interrupted")
@@ -50,18 +49,15 @@ func (c console) say(message string) {
 func (c console) notice(message string) { c.say("note: " + message) }
 
 func main() {
-	ctx, cancel := context.WithCancelCause(context.Background())
-	signals := make(chan os.Signal, 1)
-	signal.Notify(signals, os.Interrupt, syscall.SIGTERM)
-	go func() {
-		<-signals
-		signal.Stop(signals) // a second one ends the process at once
-		cancel(errInterrupted)
-	}()
-	os.Exit(run(ctx, os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}))
+	os.Exit(run(ownProcess(), os.Args[1:], console{os.Stdin, os.Stdout, os.Stderr}))
 }
 
+// run carries out a command line, and returns its exit code.
 func run(ctx context.Context, args []string, c console) int {
+	return supervise(ctx, c, func(ctx context.Context, c console) error { return dispatch(ctx, args, c) })
+}
+
+func dispatch(ctx context.Context, args []string, c console) error {
 	started := false
 	root := &cobra.Command{
 		Use:   "coalesce",
@@ -84,18 +80,16 @@ be .spn, PNML, GreatSPN, PIPE, ANDL, Tina or ORIS, and may be gzipped.`,
 	root.SetErr(c.err)
 	addHelp(root)
 	command, err := root.ExecuteContextC(ctx)
-	if err == nil {
-		return exitDone
+	if err != nil && !started {
+		return usagef("%w\nRun `%s --help` for usage", err, command.CommandPath())
 	}
-	if !started {
-		err = usagef("%w\nRun `%s --help` for usage", err, command.CommandPath())
-	}
-	c.say(err.Error())
-	return exitCode(err)
+	return err
 }
 
 func exitCode(err error) int {
 	switch {
+	case errors.As(err, new(*limit.Panic)):
+		return exitFault
 	case errors.Is(err, errInterrupted):
 		return exitInterrupted
 	case errors.Is(err, coalesce.ErrInvalid), errors.As(err, new(usageError)):

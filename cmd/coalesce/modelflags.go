@@ -14,6 +14,8 @@ import (
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/format"
+	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -54,9 +56,10 @@ func (m *modelFlags) loadAt(ctx context.Context, model string, bound map[string]
 		net *petri.Net
 		err error
 	}
+	phase.Begin(ctx, phase.Reading)
 	done := make(chan loaded, 1)
 	go func() {
-		net, err := m.read(model, bound, c)
+		net, err := limit.Contain(func() (*petri.Net, error) { return m.read(model, bound, c) })
 		done <- loaded{net, err}
 	}()
 	select {

@@ -56,6 +56,7 @@ func (o *outputFlags) check(inputs ...string) error {
 
 // write calls results with the destination. If that fails, an older file stays.
 func (o *outputFlags) write(c console, results func(io.Writer, output.Format) error) error {
+	defer c.saving(o.path)()
 	if o.path == "" || o.path == "-" {
 		return results(c.out, o.format())
 	}

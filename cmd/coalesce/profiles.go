@@ -14,6 +14,7 @@ import (
 	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/format"
 	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
@@ -43,6 +44,7 @@ func (f *sampleFlags) runHeap(ctx context.Context, model string, heap *heaps.Hea
 	if err != nil {
 		return err
 	}
+	phase.Begin(ctx, phase.Sampling)
 	return f.writeProfiles(model, heap.Columns, sampler.Profiles(ctx, f.seed, f.samples), c)
 }
 
@@ -67,6 +69,7 @@ func (f *estimateFlags) growth(ctx context.Context, model string, heap *heaps.He
 		return nil, err
 	}
 	setup := time.Since(start)
+	phase.Begin(ctx, phase.Replications)
 	g, stopped := sampler.Growth(ctx, f.seed, f.withProgress(bar))
 	if g == nil {
 		return nil, stopped

@@ -12,6 +12,7 @@ import (
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -62,6 +63,7 @@ func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c c
 	if err != nil {
 		return err
 	}
+	phase.Begin(ctx, phase.Sampling)
 	if f.profile {
 		return f.writeProfiles(model, sampler.ProfileColumns(), sampler.Profiles(ctx, f.seed, f.samples), c)
 	}

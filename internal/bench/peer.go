@@ -69,7 +69,7 @@ func flatNet(p *plan.Plan) (flat []byte, lacking string) {
 func runPeer(ctx context.Context, path string, flat []byte, samples, survivors int) (*Timing, error) {
 	command := exec.CommandContext(ctx, path, strconv.Itoa(samples), strconv.Itoa(seed), strconv.Itoa(survivors))
 	var complaint strings.Builder
-	command.Stdin, command.Stderr, command.WaitDelay = bytes.NewReader(flat), &complaint, time.Second
+	command.Stdin, command.Stderr, command.WaitDelay = bytes.NewReader(flat), &complaint, 200*time.Millisecond
 	printed, err := command.Output()
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)

@@ -12,6 +12,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/coupling"
 	"github.com/coalesce-spn/coalesce/internal/maxplus"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/models"
 )
@@ -52,6 +53,7 @@ func Ring(ctx context.Context, tokens, samples int, budget plan.Budget) (point R
 		return point, err
 	}
 	defer model.Close()
+	phase.Begin(ctx, phase.Benchmark)
 	point.Tokens = tokens
 	cores := runtime.GOMAXPROCS(0)
 	if point.BlockingIterations, err = mean(blocking.Survivors(ctx, seed, samples, cores, 1), func(o coupling.Outcome) uint64 { return o.Horizon }); err != nil {

@@ -13,6 +13,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/parallel"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/structure"
@@ -86,6 +87,7 @@ func Run(ctx context.Context, row Row, settings Settings) (Result, error) {
 	}); err != nil {
 		return r, err
 	}
+	phase.Begin(ctx, phase.Benchmark)
 	net := planner.Net
 	r.Places, r.Transitions, r.Bound, r.States = len(net.Places), len(net.Transitions), slices.Max(p.Bounds), p.Analysis.States.String()
 	options := saturation.Options{Forest: planner.Budget.Forest, Bounds: structure.PlaceBounds(net, structure.PSemiflows(ctx, net))}
@@ -126,6 +128,7 @@ func timed(run func() error) (seconds float64, err error) {
 }
 
 func (r *Row) prepare(ctx context.Context, settings Settings) (*plan.Planner, *plan.Plan, error) {
+	phase.Begin(ctx, phase.Reading)
 	net, err := r.load(0)
 	if err != nil {
 		return nil, nil, err
@@ -171,21 +174,22 @@ func (r *Row) floor(ctx context.Context, p *plan.Plan) (seconds float64, err err
 		steps = append(steps, outcome.Steps)
 	}
 	program := trajectory.Compile(p.Table, p.Table.Bounds)
-	return timed(func() error { simulate(p.Table, program, steps); return nil })
+	return timed(func() error { return simulate(ctx, p.Table, program, steps) })
 }
 
-func simulate(table *update.Table, program *trajectory.Program, steps []uint64) {
+func simulate(ctx context.Context, table *update.Table, program *trajectory.Program, steps []uint64) error {
 	var batch [256]int32
 	marking := make([]uint64, program.Words())
 	program.Pack(marking, table.System.Initial)
 	for i, left := range steps {
-		for stream := update.NewStream(seed, uint64(i)); left > 0; {
+		for stream := update.NewStream(seed, uint64(i)); left > 0 && ctx.Err() == nil; {
 			rules := batch[:min(left, uint64(len(batch)))]
 			table.Fill(rules, stream, left-1)
 			program.Run(marking, rules)
 			left -= uint64(len(rules))
 		}
 	}
+	return context.Cause(ctx)
 }
 
 // compare runs the baseline, once.
@@ -224,6 +228,7 @@ func (r *Row) byMatrixDiagrams(ctx context.Context, planner *plan.Planner) (*Tim
 	if err != nil {
 		return nil, err
 	}
+	phase.Begin(ctx, phase.Benchmark)
 	start := time.Now()
 	digest, err := r.draw(ctx, p)
 	return &Timing{SamplingSeconds: time.Since(start).Seconds(), Digest: digest}, err
@@ -241,6 +246,7 @@ func (r *Row) iterations(ctx context.Context, planner *plan.Planner, settings Se
 		if err != nil {
 			return 0, err
 		}
+		phase.Begin(ctx, phase.Benchmark)
 		for outcome, failure := range p.Survivors(ctx, seed+uint64(draw), 1, 1, r.Survivors) {
 			horizon, err = outcome.Horizon, failure
 		}

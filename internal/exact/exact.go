@@ -120,7 +120,7 @@ func (s *Solution) steadyState(markings *space, options Options) (x []wide, vani
 		return s.solve(m, full, options), vanishing
 	}
 	// Where room is short, the full chain is listed again afterwards.
-	short := m.account.Room() < 2*(int64(c.states())*iterationBytes+bytesOf[arc](len(c.arcs)))
+	short := m.account.Spare() < 2*(int64(c.states())*iterationBytes+bytesOf[arc](len(c.arcs)))
 	if short {
 		full.discard(m)
 		discard(m, &vanishing)

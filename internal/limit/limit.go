@@ -2,7 +2,7 @@
 package limit
 
 import (
-	"fmt"
+	"errors"
 	"sync/atomic"
 
 	"github.com/dustin/go-humanize"
@@ -12,22 +12,50 @@ import (
 type Error struct {
 	Cause  string
 	Remedy string
+	Memory bool // it was the memory budget
 }
 
 func (e *Error) Error() string { return e.Cause + "; " + e.Remedy }
 
+// OutOfMemory reports whether an error comes from the memory budget.
+func OutOfMemory(err error) bool {
+	spent, ok := errors.AsType[*Error](err)
+	return ok && spent.Memory
+}
+
 // Memory is a budget of bytes. Goroutines may share it. A nil budget has no
 // limit.
 type Memory struct {
-	limit int64
-	used  atomic.Int64
+	limit     int64
+	used      *atomic.Int64
+	unsparing bool
 }
 
-// DefaultMemory is the budget, in bytes, unless the user chooses another.
-const DefaultMemory = 4 << 30
-
 // NewMemory returns a budget of that many bytes.
-func NewMemory(bytes int64) *Memory { return &Memory{limit: bytes} }
+func NewMemory(bytes int64) *Memory { return &Memory{limit: bytes, used: new(atomic.Int64)} }
+
+// Unsparing returns the same budget, but with accounts that always have bytes to spare. Their owners then do
+// the same work whatever its size, or fail.
+func (m *Memory) Unsparing() *Memory {
+	if m == nil {
+		return nil
+	}
+	return &Memory{m.limit, m.used, true}
+}
+
+func spent(budget Allowance, purpose string) *Error {
+	cause := "the memory budget of " + humanize.IBytes(uint64(budget.Bytes))
+	if budget.Origin != "" {
+		cause += " (" + budget.Origin + ")"
+	}
+	if cause += " ran out"; purpose != "" {
+		cause += " while " + purpose
+	}
+	if budget.Origin != "" {
+		return &Error{cause, "give the process more memory, or a larger share with --memory", true}
+	}
+	return &Error{cause, "raise --memory or make the model smaller", true}
+}
 
 // Account is one owner's share of a [Memory]. It belongs to one goroutine.
 type Account struct {
@@ -45,22 +73,33 @@ func (a *Account) Hold(bytes int64) error {
 	if a.memory != nil && bytes != a.held {
 		if a.memory.used.Add(bytes-a.held) > a.memory.limit && bytes > a.held {
 			a.memory.used.Add(a.held - bytes)
-			return &Error{
-				Cause:  fmt.Sprintf("the memory budget of %s ran out while %s", humanize.IBytes(uint64(a.memory.limit)), a.purpose),
-				Remedy: "raise --memory or make the model smaller",
+			if budget := Default(); budget.Bytes == a.memory.limit {
+				return spent(budget, a.purpose)
 			}
+			return spent(Allowance{Bytes: a.memory.limit}, a.purpose)
 		}
 	}
 	a.held = bytes
 	return nil
 }
 
+const endless = 1 << 60
+
 // Room returns the bytes that the budget has left.
 func (a *Account) Room() int64 {
 	if a.memory == nil {
-		return 1 << 60
+		return endless
 	}
 	return a.memory.limit - a.memory.used.Load()
+}
+
+// Spare returns the part of the room that may go to what is merely useful, such as a larger
+// cache. A quarter of the budget is kept back for what no account counts.
+func (a *Account) Spare() int64 {
+	if a.memory == nil || a.memory.unsparing {
+		return endless
+	}
+	return max(a.Room()-a.memory.limit/4, 0)
 }
 
 // Close gives everything back.

@@ -108,9 +108,10 @@ func reserve[T node | Edge](f *Forest, items []T, more, itemBytes int) []T {
 		Abort(&limit.Error{Cause: "a decision diagram outgrew 2^30 nodes or edges", Remedy: "make the model smaller"})
 	}
 	size := need + max(need, 256)
-	if int64(size-cap(items))*int64(itemBytes) > f.account.Room() {
+	if int64(size)*int64(itemBytes) > f.account.Spare() {
 		size = need + need/8
 	}
+	f.hold(size * itemBytes) // both arrays, while one is copied to the other
 	f.hold((size - cap(items)) * itemBytes)
 	return append(make([]T, 0, size), items...)
 }

@@ -68,7 +68,7 @@ func (f *Forest) Store(tag Tag, a, b, result Node) Node {
 func (f *Forest) growCache() {
 	f.stores = 0
 	size := 2 * len(f.entries)
-	if f.config.Stress || size > maxEntries || int64(size)*entryBytes > f.account.Room()/4 {
+	if f.config.Stress || size > maxEntries || int64(size)*entryBytes > f.account.Spare()/4 {
 		return
 	}
 	f.hold(len(f.entries) * entryBytes)

@@ -30,7 +30,7 @@ func (f *Forest) size() int { return f.live*nodeBytes + len(f.edges)*edgeBytes }
 // pay for another, or the budget asks for one.
 func (f *Forest) CollectionDue() bool {
 	size := f.size()
-	return f.config.Stress || size > f.collectAt+f.postponed || int64(size) > f.account.Room() && size > f.survived+f.survived/4
+	return f.config.Stress || size > f.collectAt+f.postponed || int64(size) > f.account.Spare() && size > f.survived+f.survived/4
 }
 
 // Postpone lets that many more bytes gather before each collection, if the budget allows.

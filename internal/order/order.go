@@ -1,6 +1,6 @@
 // Package order chooses the variable order: which place goes at which level of
 // the diagrams. The order changes their size by orders of magnitude, and never
-// changes a sample.
+// changes a coupled sample.
 //
 // Several heuristics each propose an order, and sifting polishes them. Then they
 // race: each saturates a copy of the net with few tokens, and the one whose
@@ -20,8 +20,10 @@ import (
 )
 
 // Choose returns the places of a valid net, top level first. The flows are its
-// P-semiflows. It fails only when ctx ends.
+// P-semiflows. It fails only when ctx ends or a trial runs out of memory: the product engine's samples
+// follow the order, so the size of the budget must not decide it.
 func Choose(ctx context.Context, net *petri.Net, flows []structure.Vector, config mdd.Config) ([]int, error) {
+	config.Memory = config.Memory.Unsparing()
 	small, placeOf := withFewTokens(net), byFirstUse(net)
 	vertexOf := positions(placeOf)
 	r := race{
@@ -30,11 +32,12 @@ func Choose(ctx context.Context, net *petri.Net, flows []structure.Vector, confi
 	}
 	orders := propose(ctx, r.transitions, semiflowGroups(flows, vertexOf))
 	best := orders[0]
-	if !saturation.PlainlyUnbounded(ctx, event.New(small, placeOf), r.options) {
+	unbounded, err := saturation.PlainlyUnbounded(ctx, event.New(small, placeOf), r.options)
+	if r.note(err); !unbounded {
 		best = r.run(orders, vertexOf)
 	}
-	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
+	if err := r.stopped(); err != nil {
+		return nil, err
 	}
 	return r.places(best), nil
 }

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/event"
+	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -20,6 +21,7 @@ type race struct {
 	placeOf     []int // by vertex
 	transitions *hypergraph
 	options     saturation.Options
+	outOfMemory error
 }
 
 const (
@@ -87,8 +89,22 @@ func (r *race) betterWayUp(order []int, allowance int64, fallback []int) []int {
 }
 
 func (r *race) probe(order []int, allowance int64) (mdd.Layers, int64, error) {
-	return saturation.Probe(r.ctx, event.New(r.net, r.places(order)), r.options, allowance)
+	if err := r.stopped(); err != nil {
+		return nil, 0, err
+	}
+	set, work, err := saturation.Probe(r.ctx, event.New(r.net, r.places(order)), r.options, allowance)
+	r.note(err)
+	return set, work, err
 }
+
+// note ends the race if a trial failed for want of memory. Any other failure only loses it.
+func (r *race) note(err error) {
+	if limit.OutOfMemory(err) {
+		r.outOfMemory = err
+	}
+}
+
+func (r *race) stopped() error { return cmp.Or(context.Cause(r.ctx), r.outOfMemory) }
 
 func (r *race) places(order []int) []int {
 	places := make([]int, len(order))

@@ -6,6 +6,8 @@ import (
 	"errors"
 	"iter"
 	"sync"
+
+	"github.com/coalesce-spn/coalesce/internal/limit"
 )
 
 // lookahead is how many tasks each worker may finish beyond one that is still
@@ -22,9 +24,10 @@ type result[T any] struct {
 
 var errAbandoned = errors.New("the results are no longer wanted")
 
-// InOrder spreads the tasks 0 to n-1 over workers, each of which calls start once.
+// InOrder spreads the tasks 0 to n-1 over workers, each of which calls start before its first.
 // It yields each result as soon as those before it are done. An error ends the
-// sequence. All workers have stopped when the loop ends.
+// sequence. All workers have stopped when the loop ends, unless ctx is overdue
+// (see [limit.WithOverdue]). A panic in a task is its error.
 func InOrder[T any](ctx context.Context, n, workers int, start func() (run Task[T], stop func())) iter.Seq2[T, error] {
 	return func(yield func(T, error) bool) {
 		workers := min(workers, n)
@@ -38,15 +41,15 @@ func InOrder[T any](ctx context.Context, n, workers int, start func() (run Task[
 			indices <- i
 		}
 		var running sync.WaitGroup
-		defer running.Wait()
+		defer wait(ctx, &running)
 		defer close(indices)
 		defer cancel(errAbandoned)
 		for range workers {
 			running.Go(func() {
-				run, stop := start()
-				defer stop()
+				w := worker[T]{start: start}
+				defer w.close()
 				for i := range indices {
-					value, err := run(ctx, i)
+					value, err := limit.Contain(func() (T, error) { return w.do(ctx, i) })
 					if slots[i%len(slots)] <- (result[T]{value, err}); err != nil {
 						return
 					}
@@ -54,7 +57,10 @@ func InOrder[T any](ctx context.Context, n, workers int, start func() (run Task[
 			})
 		}
 		for i := range n {
-			r := <-slots[i%len(slots)]
+			r, ok := limit.Receive(ctx, slots[i%len(slots)])
+			if !ok {
+				r.err = context.Cause(ctx)
+			}
 			if i < n-len(slots) {
 				indices <- i + len(slots)
 			}
@@ -63,4 +69,32 @@ func InOrder[T any](ctx context.Context, n, workers int, start func() (run Task[
 			}
 		}
 	}
+}
+
+type worker[T any] struct {
+	start func() (Task[T], func())
+	run   Task[T]
+	stop  func()
+}
+
+func (w *worker[T]) do(ctx context.Context, index int) (T, error) {
+	if w.run == nil {
+		w.run, w.stop = w.start()
+	}
+	return w.run(ctx, index)
+}
+
+func (w *worker[T]) close() {
+	if w.stop != nil {
+		w.stop()
+	}
+}
+
+func wait(ctx context.Context, running *sync.WaitGroup) {
+	stopped := make(chan struct{})
+	go func() {
+		running.Wait()
+		close(stopped)
+	}()
+	limit.Receive(ctx, stopped)
 }

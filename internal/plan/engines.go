@@ -15,6 +15,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine/matrix"
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
@@ -79,6 +80,7 @@ func (p *Planner) blocking(ctx context.Context) (*Plan, error) {
 	if err != nil {
 		return nil, err
 	}
+	phase.Begin(ctx, phase.Engine)
 	e, err := blocking.New(ctx, g, p.Budget.Forest.Memory)
 	if err != nil {
 		return nil, err
@@ -93,6 +95,7 @@ func (p *Planner) wholeSet(ctx context.Context, name string, maxBDDNodes int64) 
 	if err != nil {
 		return nil, err
 	}
+	phase.Begin(ctx, phase.Engine)
 	a, memory := p.analysis, p.Budget.Forest.Memory
 	if name == Auto {
 		if name = MDD; !table.Settles() && atMost(a.States, autoExplicitSize) && atMost(a.Visited.Count(), autoExplicitSize) {

@@ -9,6 +9,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/maxplus"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -23,6 +24,7 @@ func (p *Planner) TakesMaxPlus(name string) bool {
 
 // MaxPlus prepares that engine.
 func (p *Planner) MaxPlus(ctx context.Context) (*maxplus.Model, error) {
+	phase.Begin(ctx, phase.Engine)
 	return maxplus.New(ctx, p.Net, maxplus.Budget{Memory: p.Budget.Forest.Memory, MaxSteps: p.Budget.MaxSteps})
 }
 

@@ -12,6 +12,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/maxplus"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/order"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/product"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/structure"
@@ -70,11 +71,14 @@ func (p *Planner) Analysis(ctx context.Context) (*saturation.Analysis, error) {
 	if t := maxplus.General(p.Net); t != nil {
 		return nil, &NotMarkov{t}
 	}
+	phase.Begin(ctx, phase.Semiflows)
 	p.flows = structure.PSemiflows(ctx, p.Net)
+	phase.Begin(ctx, phase.Ordering)
 	places, err := order.Choose(ctx, p.Net, p.flows, p.Budget.Forest)
 	if err != nil {
 		return nil, err
 	}
+	phase.Begin(ctx, phase.Saturation)
 	options := saturation.Options{Forest: p.Budget.Forest, Bounds: structure.PlaceBounds(p.Net, p.flows), MaxTokens: p.Budget.MaxTokens}
 	p.analysis, err = saturation.Analyse(ctx, event.New(p.Net, places), options)
 	return p.analysis, err
@@ -101,6 +105,7 @@ func (p *Planner) Recurrent(ctx context.Context) (*saturation.Analysis, error) {
 func (p *Planner) rules(ctx context.Context) (*update.Table, error) {
 	a, err := p.Recurrent(ctx)
 	if err == nil && p.table == nil {
+		phase.Begin(ctx, phase.Rules)
 		p.table, err = update.New(ctx, a, p.Budget.Forest)
 	}
 	return p.table, err

@@ -3,6 +3,7 @@ package plan
 import (
 	"context"
 
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/product"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -12,6 +13,7 @@ import (
 // method takes an unbounded net. After any other *engine.Refusal, they may.
 func (p *Planner) Product(ctx context.Context) (*product.Law, error) {
 	if p.law == nil && p.noLaw == nil {
+		phase.Begin(ctx, phase.ProductForm)
 		p.law, p.noLaw = product.New(ctx, p.Net, p.analyse, p.Budget.Forest.Memory)
 	}
 	return p.law, p.noLaw

@@ -21,6 +21,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/update"
@@ -141,6 +142,7 @@ func (l *Law) normalise(ctx context.Context, analyse Analyser, tables *ledger) e
 		if a, err = analyse(ctx, rest); err != nil {
 			return err
 		}
+		phase.Begin(ctx, phase.ProductForm)
 		for level, tokens := range a.Reachable.Bounds() {
 			p := places[a.System.Place[level]]
 			most[p], l.variable[p] = int(tokens), level

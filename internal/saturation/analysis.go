@@ -9,6 +9,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/residual"
 )
 
@@ -100,6 +101,7 @@ func (x *explorer) analyse(a *Analysis) {
 		}
 		return
 	}
+	phase.Begin(x.ctx, phase.SteadyState)
 	a.Reachable = f.Flatten(f.Keep(reachable))
 	a.States, a.Visited, a.Passed = a.Reachable.Count(), a.Reachable, a.Reachable
 	if len(x.urgent) > 0 {

@@ -129,12 +129,12 @@ func Probe(ctx context.Context, system *event.System, options Options, allowance
 }
 
 // PlainlyUnbounded reports whether a quick search proves the net unbounded.
-func PlainlyUnbounded(ctx context.Context, system *event.System, options Options) bool {
+func PlainlyUnbounded(ctx context.Context, system *event.System, options Options) (bool, error) {
 	x := newExplorer(ctx, system, options)
 	defer x.forest.Close()
 	var proof *pump
 	err := x.forest.Try(ctx, func() { proof = x.pumpByWalking(quickSearch) })
-	return err == nil && proof != nil
+	return err == nil && proof != nil, err
 }
 
 // Saturate builds the reachable set and does nothing else, so that it can be timed.

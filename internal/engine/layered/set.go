@@ -199,7 +199,7 @@ func (s *Set) considerList() {
 		lanes = 1 // settling takes them one by one
 	}
 	most := 1 + edgeSteps*swept*lanes/max(s.steps, 1)
-	room := s.account.Room() / 4 / s.program.LaneBytes(shortList) * shortList
+	room := s.account.Spare() / 4 / s.program.LaneBytes(shortList) * shortList
 	s.steps, s.workStart = 0, d.work
 	s.tryList(int(max(min(most, int64(s.longestList), room), 1)))
 }
