@@ -93,7 +93,7 @@ func TestMistakesInAskingForAnswers(t *testing.T) {
 		code   int
 		phrase string
 	}{
-		"sample - --set K=1,2":                {exitUsage, "only estimate and solve sweep"},
+		"sample - --set K=1,2":                {exitUsage, "only estimate, solve and report sweep"},
 		"solve - --set K=3..1":                {exitUsage, "empty"},
 		"solve - --set mu=0.5..2":             {exitUsage, "step"},
 		"solve - --set K=1..1e9":              {exitUsage, "more than"},

@@ -44,7 +44,7 @@ func (m *modelFlags) register(flags *pflag.FlagSet) {
 // load reads the model, for a command that sweeps nothing.
 func (m *modelFlags) load(ctx context.Context, model string, c console) (*petri.Net, error) {
 	if swept := m.set.swept(); swept != nil {
-		return nil, usagef("--set gives %q several values, and only estimate and solve sweep; give one number, with a point for decimals", swept[0])
+		return nil, usagef("--set gives %q several values, and only estimate, solve and report sweep; give one number, with a point for decimals", swept[0])
 	}
 	return m.loadAt(ctx, model, slices.Collect(m.set.points())[0], c)
 }
@@ -72,7 +72,9 @@ func (m *modelFlags) loadAt(ctx context.Context, model string, bound map[string]
 
 func (m *modelFlags) read(model string, bound map[string]float64, c console) (*petri.Net, error) {
 	options := m.options
-	options.Set, options.Rates, options.Notice = bound, map[string]float64{}, c.notice
+	if options.Set, options.Rates = bound, map[string]float64{}; options.Notice == nil {
+		options.Notice = c.notice
+	}
 	if m.ratesFile != "" {
 		file, err := os.Open(m.ratesFile)
 		if err != nil {

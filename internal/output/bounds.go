@@ -92,9 +92,9 @@ func boundsCSV(b *coalesce.PerformanceBounds) string {
 	return csvText(rows...)
 }
 
-// outward rounds to six digits, up for direction 1 and down for -1. It first takes back
+// Outward rounds to six digits, up for direction 1 and down for -1. It first takes back
 // the allowance for rounding, so that 2 does not show as 2.00001.
-func outward(x, direction float64) string {
+func Outward(x, direction float64) string {
 	const allowance = 1e-9
 	if math.IsInf(x, 0) {
 		return strings.TrimPrefix(strings.ToLower(fmt.Sprint(x)), "+")
@@ -128,7 +128,7 @@ func boundsTable(model string, b *coalesce.PerformanceBounds) string {
 	for _, l := range enclosureLists(b) {
 		rows := [][]string{{l.heading, "low", "high", "low by", "high by"}}
 		for _, e := range l.list {
-			rows = append(rows, []string{text.Name(e.Name), outward(e.Low.Value, -1), outward(e.High.Value, 1), by(e.Low), by(e.High)})
+			rows = append(rows, []string{text.Name(e.Name), Outward(e.Low.Value, -1), Outward(e.High.Value, 1), by(e.Low), by(e.High)})
 		}
 		if len(rows) > 1 {
 			table += "\n" + Columns(rows)
@@ -167,6 +167,6 @@ func bottleneckSentence(n coalesce.Bottleneck, throughputs []coalesce.Enclosure)
 		subnet = "the tokens in " + list(n.Places, text.Name) + ", with the times of " + list(n.Transitions, text.Name)
 	}
 	return sentence("bottleneck: " + subnet + ". It limits " + list(limited, func(name string) string {
-		return text.Name(name) + " to " + outward(n.Limits[name], 1)
+		return text.Name(name) + " to " + Outward(n.Limits[name], 1)
 	}))
 }

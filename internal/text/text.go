@@ -36,6 +36,19 @@ func Printable(message string) string {
 	return b.String()
 }
 
+// Line is [Printable] for text that must stay on one line.
+func Line(s string) string { return strings.ReplaceAll(Printable(s), "\n", `\n`) }
+
+// Cut shortens text to so many characters. It takes out the middle, since names often differ
+// only at the end.
+func Cut(s string, most int) string {
+	runes := []rune(s)
+	if len(runes) <= most {
+		return s
+	}
+	return string(runes[:most-most/3-1]) + "…" + string(runes[len(runes)-most/3:])
+}
+
 // Cell returns a name that a spreadsheet will not take for a formula: with an
 // apostrophe in front, if need be.
 func Cell(name string) string {

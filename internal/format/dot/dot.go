@@ -61,9 +61,9 @@ func (d *drawing) transition(i int, t *petri.Transition) {
 		style = ", style=filled, fillcolor=lightgrey"
 	}
 	if t.Guard != nil {
-		guard = "when " + d.formula(t.Guard)
+		guard = "when " + Formula(d.net, t.Guard)
 	}
-	d.printf("  t%d [shape=box%s, label=%s]\n", i, style, d.label(t.Name, d.timing(t), guard))
+	d.printf("  t%d [shape=box%s, label=%s]\n", i, style, d.label(t.Name, Timing(d.net, t), guard))
 	for _, a := range t.Inputs {
 		d.printf("  p%d -> t%d [label=%s]\n", a.Place, i, weight(a))
 	}
@@ -73,7 +73,7 @@ func (d *drawing) transition(i int, t *petri.Transition) {
 	assigned := map[int]bool{}
 	for _, a := range t.Assignments {
 		assigned[a.Place] = true
-		d.printf("  t%d -> p%d [style=dashed, label=%s]\n", i, a.Place, d.label(":= "+d.formula(a.Tokens)))
+		d.printf("  t%d -> p%d [style=dashed, label=%s]\n", i, a.Place, d.label(":= "+Formula(d.net, a.Tokens)))
 	}
 	for _, a := range t.Outputs {
 		if !assigned[a.Place] {
@@ -89,10 +89,11 @@ func weight(a petri.Arc) string {
 	return strconv.Itoa(a.Weight)
 }
 
-func (d *drawing) timing(t *petri.Transition) string {
+// Timing says in a few words when a transition of a net fires.
+func Timing(net *petri.Net, t *petri.Transition) string {
 	rate := formula.PrintNumber(t.Rate)
 	if t.RateFormula != nil {
-		rate = d.formula(t.RateFormula)
+		rate = Formula(net, t.RateFormula)
 	}
 	if t.MassAction {
 		rate += ", mass action"
@@ -122,8 +123,9 @@ func (d *drawing) timing(t *petri.Transition) string {
 	return timing
 }
 
-func (d *drawing) formula(f *petri.Formula) string {
-	return formula.Print(f, func(p int) string { return text.Name(d.net.Places[p].Name) })
+// Formula spells a formula of a net's places.
+func Formula(net *petri.Net, f *petri.Formula) string {
+	return formula.Print(f, func(p int) string { return text.Name(net.Places[p].Name) })
 }
 
 // Graphviz reads both backslash escapes and HTML entities in a quoted label.
