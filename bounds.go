@@ -42,7 +42,7 @@ type BoundOptions struct {
 	// Assume may have AssumeLive, AssumeStable and AssumeResume.
 	Assume []Assumption
 
-	// Memory is the budget in bytes. The default is 4 GiB.
+	// Memory is the budget in bytes. The default is that of [Options.Memory].
 	Memory int64
 }
 

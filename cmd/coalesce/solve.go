@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -23,7 +24,9 @@ func solveCommand(c console) *cobra.Command {
 		Args: oneModel,
 		RunE: func(command *cobra.Command, args []string) error {
 			return f.answer(command.Context(), args[0], c, func(ctx context.Context, net *petri.Net, _ console) (*output.Answer, error) {
-				s, err := coalesce.Solve(ctx, net, coalesce.SolveOptions{Method: method, Distributions: f.distributions}, f.budget.options)
+				s, err := limit.Await(ctx, func() (*coalesce.Solution, error) { // a sweep has earlier points to write
+					return coalesce.Solve(ctx, net, coalesce.SolveOptions{Method: method, Distributions: f.distributions}, f.budget.options)
+				})
 				if err != nil {
 					return nil, err
 				}

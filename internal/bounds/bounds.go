@@ -106,6 +106,9 @@ func Compute(ctx context.Context, r Request) (*Result, error) {
 		return nil, err
 	}
 	ratios := m.proveFacts(ctx)
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
 	o := &optimiser{program: m.newProgram(), account: r.Memory.Open("solving a linear program")}
 	defer o.account.Close()
 	result := &Result{AnyDistribution: m.general, Facts: m.facts}

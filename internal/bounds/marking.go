@@ -29,6 +29,9 @@ func (m *model) boundPlaces(ctx context.Context) error {
 		m.dropUnmarked()
 		changed = m.boundByFirings()
 	}
+	if ctx.Err() != nil {
+		return context.Cause(ctx)
+	}
 	m.complete = m.complete && len(m.transitions) == len(m.Net.Transitions)
 	m.boundDegrees()
 	if !m.complete {

@@ -2,17 +2,18 @@ package order
 
 import (
 	"cmp"
+	"context"
 	"slices"
 )
 
 // force is FORCE (Aloul, Markov and Sakallah, 2003): each vertex moves to the
 // mean of the centres of its edges, until the span stops falling.
-func (h *hypergraph) force(start []int) []int {
+func (h *hypergraph) force(ctx context.Context, start []int) []int {
 	const rounds, patience = 100, 3
 	order := slices.Clone(start)
 	best, bestSpan := start, h.span(start)
 	centre, pull := make([]float64, len(h.edges)), make([]float64, len(order))
-	for round, idle := 0, 0; round < rounds && idle < patience; round++ {
+	for round, idle := 0, 0; round < rounds && idle < patience && ctx.Err() == nil; round++ {
 		position := positions(order)
 		for e, edge := range h.edges {
 			sum := 0

@@ -31,6 +31,9 @@ func Choose(ctx context.Context, net *petri.Net, flows []structure.Vector, confi
 		options: saturation.Options{Forest: config, Bounds: structure.PlaceBounds(small, flows)},
 	}
 	orders := propose(ctx, r.transitions, semiflowGroups(flows, vertexOf))
+	if ctx.Err() != nil {
+		return nil, context.Cause(ctx)
+	}
 	best := orders[0]
 	unbounded, err := saturation.PlainlyUnbounded(ctx, event.New(small, placeOf), r.options)
 	if r.note(err); !unbounded {
@@ -78,11 +81,11 @@ func propose(ctx context.Context, transitions *hypergraph, supports [][]int) [][
 		func() []int { return identity(places) },
 		func() []int { return bySloan },
 		func() []int { return byGreed },
-		func() []int { return full.force(bySloan) },
+		func() []int { return full.force(ctx, bySloan) },
 		func() []int { return transitions.bySemiflows(supports, classic, bySloan) },
 		func() []int { return transitions.bySemiflows(supports, greedy, byGreed) },
 	} {
-		order := full.siftSpan(heuristic())
+		order := full.siftSpan(ctx, heuristic())
 		if !slices.ContainsFunc(proposals, func(p proposal) bool { return slices.Equal(p.order, order) }) {
 			proposals = append(proposals, proposal{order, full.span(order)})
 		}

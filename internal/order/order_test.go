@@ -69,7 +69,7 @@ func TestSiftingKeepsItsBooks(t *testing.T) {
 		if m.cost() > before || m.cost() != fresh.cost() || f.Import(m.set) != f.Import(fresh.set) {
 			t.Fatalf("seed %d: the cost went from %d to %d; saturating again gives %d", seed, before, m.cost(), fresh.cost())
 		}
-		if m.span(m.siftSpan(start)) > m.span(start) {
+		if m.span(m.siftSpan(t.Context(), start)) > m.span(start) {
 			t.Fatalf("seed %d: the span rose", seed)
 		}
 	}

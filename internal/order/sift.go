@@ -4,7 +4,10 @@ package order
 // nearby position at which a cost is least. A move is a chain of swaps of
 // neighbours, so the cost need only be known up to the change of one swap.
 
-import "slices"
+import (
+	"context"
+	"slices"
+)
 
 // arrangement is an order together with the extent of each edge.
 type arrangement struct {
@@ -118,7 +121,7 @@ func (a *arrangement) place(v int, s sifting) int {
 }
 
 // siftSpan returns an order with a smaller span.
-func (h *hypergraph) siftSpan(order []int) []int {
+func (h *hypergraph) siftSpan(ctx context.Context, order []int) []int {
 	const reach, slackPerEdge, workPerPin = 64, 4, 400
 	a, work := h.arrange(order), 1<<20
 	for _, edge := range h.edges {
@@ -131,7 +134,7 @@ func (h *hypergraph) siftSpan(order []int) []int {
 		},
 		reach: reach,
 		slack: func(v int) int { return slackPerEdge * len(h.incident[v]) },
-		spent: func() bool { return work < 0 },
+		spent: func() bool { return work < 0 || ctx.Err() != nil },
 	})
 	return a.order
 }

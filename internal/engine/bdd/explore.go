@@ -33,6 +33,9 @@ func (x *explorer) grow(image func(set, relation rudd.Node, m move) rudd.Node) e
 				t = count - 1 - t
 			}
 			for {
+				if x.ctx.Err() != nil {
+					return context.Cause(x.ctx)
+				}
 				m := x.moveOf(t)
 				fires := x.relation(t, func() rudd.Node { return x.and(x.enabled(&x.net.Transitions[t], 1), m.step) })
 				more := x.or(x.set, x.and(image(x.set, fires, m), x.within))

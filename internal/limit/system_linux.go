@@ -27,3 +27,12 @@ func freeAddresses() (uint64, error) {
 	}
 	return free, nil
 }
+
+// peakResident returns the most bytes that the process has had in memory, its program aside.
+func peakResident() int64 {
+	var r unix.Rusage
+	if unix.Getrusage(unix.RUSAGE_SELF, &r) != nil {
+		return math.MaxInt64
+	}
+	return int64(r.Maxrss)<<10 - programBytes //nolint:unconvert // it has 32 bits on some processors
+}
