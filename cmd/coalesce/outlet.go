@@ -12,7 +12,6 @@ import (
 // outlet is standard output, with what the supervisor must know of the results on their way.
 type outlet struct {
 	w       io.Writer
-	blocked atomic.Bool  // in a call of Write
 	closed  atomic.Bool  // the reader has gone
 	results atomic.Int32 // that are being written, to any destination
 	files   atomic.Int32 // those of them that go to a regular file
@@ -22,9 +21,7 @@ type outlet struct {
 const windowsBrokenPipe, windowsNoData = syscall.Errno(109), syscall.Errno(232)
 
 func (o *outlet) Write(p []byte) (int, error) {
-	o.blocked.Store(true)
 	n, err := o.w.Write(p)
-	o.blocked.Store(false)
 	if errors.Is(err, syscall.EPIPE) || runtime.GOOS == "windows" && (errors.Is(err, windowsBrokenPipe) || errors.Is(err, windowsNoData)) {
 		o.closed.Store(true)
 	}

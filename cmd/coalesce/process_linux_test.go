@@ -76,7 +76,7 @@ func TestASignalKeepsThePrefix(t *testing.T) {
 
 func TestAStalledPipeDoesNotHoldUpAnInterrupt(t *testing.T) {
 	t.Parallel()
-	for redirection, message := range map[string]string{"": "the output is cut off", "2>&1": ""} {
+	for redirection, message := range map[string]string{"": "stopped in writing", "2>&1": ""} {
 		p := newProcess(t, `exec "$0" convert phil:2000 `+redirection)
 		p.begin(t)
 		testnet.Must(t, p.Process.Signal(os.Interrupt))

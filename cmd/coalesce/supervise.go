@@ -26,6 +26,8 @@ const (
 	sayWithin = 150 * time.Millisecond
 )
 
+var errCutOff = errors.New("the output is cut off")
+
 type supervisorKey struct{}
 
 type supervisor struct {
@@ -97,10 +99,8 @@ func (s *supervisor) wait(done <-chan error) error {
 		}
 		switch {
 		case s.out.files.Load() > 0 && time.Since(start) < saveAfter:
-		case s.out.blocked.Load():
-			return fmt.Errorf("the output is cut off, since nothing was reading it: %w", s.cause)
 		case s.out.results.Load() > 0:
-			return fmt.Errorf("the output is cut off: %w", s.cause)
+			return fmt.Errorf("%w: %w", errCutOff, s.cause)
 		default:
 			return s.cause
 		}
@@ -139,7 +139,7 @@ func (s *supervisor) account(c console, err error) {
 		return
 	}
 	c.say("time spent: " + s.clock.String())
-	if s.out.blocked.Load() {
+	if errors.Is(err, errCutOff) {
 		running = phase.Writing
 	}
 	advice := running.ForTime()

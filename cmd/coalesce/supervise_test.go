@@ -59,7 +59,7 @@ func TestAPhaseThatNeverReturnsIsLeftWithinASecond(t *testing.T) {
 
 // stuckAt yields 0, 1, and so on, but for the task that calls trouble.
 func stuckAt(ctx context.Context, index int, trouble func()) (sum int, stopped error) {
-	task := func(_ context.Context, i int) (int, error) {
+	var task parallel.Task[int] = func(_ context.Context, i int) (int, error) {
 		if i == index {
 			trouble()
 		}
