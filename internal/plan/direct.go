@@ -30,6 +30,7 @@ type Draw = func(ctx context.Context, stream update.Stream) ([]int, error)
 type Direct struct {
 	Name     string
 	Drawer   func() (draw Draw, stop func()) // for one goroutine
+	Order    []int                           // the places as they are drawn, on which the samples depend
 	Open     bool                            // some place has no bound
 	Bounds   []int                           // by place; nil if Open
 	Analysis *saturation.Analysis            // nil if the engine needs none
@@ -48,7 +49,7 @@ func (p *Planner) Direct(ctx context.Context, name string) (*Direct, error) {
 	if err != nil {
 		return nil, err
 	}
-	d := &Direct{Name: Product, Open: law.Open()}
+	d := &Direct{Name: Product, Order: law.Order(), Open: law.Open()}
 	d.Drawer = func() (Draw, func()) {
 		return func(ctx context.Context, stream update.Stream) ([]int, error) {
 			if ctx.Err() != nil {

@@ -190,6 +190,20 @@ func (l *Law) Draw(stream update.Stream) []int {
 	return marking
 }
 
+// Order returns the places in the order in which Draw gives them their tokens.
+func (l *Law) Order() []int {
+	order := []int{}
+	for i := range l.diagram.levels {
+		order = append(order, l.diagram.levels[i].place)
+	}
+	for _, q := range l.queues {
+		for _, x := range q.unit {
+			order = append(order, x.Index)
+		}
+	}
+	return order
+}
+
 // LogWeight returns the natural logarithm of the invariant measure at a reachable marking.
 func (l *Law) LogWeight(marking []int) (sum float64) {
 	for p, tokens := range marking {
