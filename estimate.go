@@ -1,7 +1,6 @@
 package coalesce
 
 import (
-	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -9,14 +8,8 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/estimate"
-	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/phase"
-)
-
-const (
-	defaultReplications = 100
-	mostReplications    = 10_000_000 // in search of a precision, unless more are allowed
 )
 
 // EstimateOptions say what to estimate, and how well. The zero value is valid.
@@ -53,34 +46,29 @@ type Estimates struct {
 	Steps    int
 }
 
-func (o *EstimateOptions) validate() error {
-	switch {
-	case o.Replications < 0 || o.Replications == 1:
-		return fmt.Errorf("the number of replications is %d; an interval needs at least 2", o.Replications)
-	case !(o.Confidence >= 0 && o.Confidence < 1):
-		return fmt.Errorf("the confidence is %v; give a level between 0 and 1, such as 0.95 or 95%%", o.Confidence)
-	case !(o.Precision >= 0 && o.Precision < 1):
-		return fmt.Errorf("the precision is %v; give a part between 0 and 1, such as 0.01 or 1%%", o.Precision)
-	case o.Precision == 0 && len(o.Precise) > 0:
-		return errors.New("quantities are named for a precision, but none is given; add --precision")
-	}
-	return nil
-}
-
-func (o *EstimateOptions) confidence() float64 { return cmp.Or(o.Confidence, 0.95) }
-
-// covers reports whether the precision applies to a quantity.
-func (o *EstimateOptions) covers(q *measure.Quantity) bool {
-	return q.Kind != measure.Utilisation && q.Kind != measure.WaitingTime && (len(o.Precise) == 0 || slices.Contains(o.Precise, q.Name))
-}
-
 // Estimate averages over independent runs, each of which starts at a perfect sample, so
 // there is no warm-up and no bias. The result depends on the seed and not on the workers.
 //
 // If it is cut short after two replications or more, it returns what those give beside the
 // error.
 func (s *Sampler) Estimate(ctx context.Context, seed uint64, o EstimateOptions) (*Estimates, error) {
-	if err := o.validate(); err != nil {
+	job, err := s.job(ctx, seed, estimate.Options(o))
+	if err != nil {
+		return nil, err
+	}
+	err = classified(job.Replicate(ctx, nil))
+	if job.Summary.Replications < 2 || errors.As(err, new(*measure.Undefined)) {
+		return nil, err
+	}
+	return &Estimates{
+		Results: estimate.Results[Results](job.Summary), Confidence: job.Level(), Replications: job.Summary.Replications,
+		Duration: job.Length.Duration, Steps: job.Length.Steps,
+	}, err
+}
+
+// job checks the options, and makes the pilot runs.
+func (s *Sampler) job(ctx context.Context, seed uint64, o estimate.Options) (*estimate.Job, error) {
+	if err := o.Validate(); err != nil {
 		return nil, invalid(err)
 	}
 	bounds := s.Verdict().Bounds
@@ -91,58 +79,41 @@ func (s *Sampler) Estimate(ctx context.Context, seed uint64, o EstimateOptions) 
 	if err != nil {
 		return nil, err
 	}
-	result := &Estimates{Confidence: o.confidence()}
-	summary := estimate.NewSummary(request, bounds, result.Confidence)
+	columns, rowOf := estimate.Columns(s.net, bounds)
 	for _, name := range o.Precise {
-		if !slices.ContainsFunc(summary.Quantities, func(q measure.Quantity) bool { return q.Name == name }) {
+		if !slices.ContainsFunc(columns, func(c estimate.Column) bool { return c.Name == name }) {
 			return nil, invalid(fmt.Errorf("a precision is asked of %q; name a place, a transition or a measure", name))
+		}
+	}
+	if s.maxplus != nil {
+		throughputs := slices.IndexFunc(columns, func(c estimate.Column) bool { return c.Kind == measure.Throughput })
+		for _, t := range s.maxplus.Cycles() {
+			columns[throughputs+t].Cycle = true
 		}
 	}
 	estimator := estimate.Estimator{Open: s.openRuns(request), Seed: seed, Workers: s.options.workers()}
 	phase.Begin(ctx, phase.Pilots)
 	length, err := estimator.Pilot(ctx)
-	if err == nil {
-		phase.Begin(ctx, phase.Replications)
-		err = o.replicate(summary, func(n int) iter.Seq2[*measure.Means, error] { return estimator.Replications(ctx, n, length.Duration) })
-	}
-	if summary.Replications < 2 || errors.As(err, new(*measure.Undefined)) {
+	if err != nil {
 		return nil, classified(err)
 	}
-	result.Results, result.Replications = estimatedResults(summary, o.Distributions), summary.Replications
-	result.Duration, result.Steps = length.Duration, length.Steps
-	if s.maxplus != nil {
-		result.CycleTime = cycleTimes(s.maxplus, result.Throughput)
-	}
-	return result, classified(err)
+	phase.Begin(ctx, phase.Replications)
+	return &estimate.Job{
+		Options: o, Length: length, Summary: estimate.NewSummary(columns, o.Distributions, o.Level()),
+		Rows: func(ctx context.Context, first, n int) iter.Seq2[estimate.Row, error] {
+			return rows(estimator.Replications(ctx, first, n, length.Duration), rowOf)
+		},
+	}, nil
 }
 
-// replicate adds replications until there are enough. It looks at the precision only at
-// fixed counts, ever further apart, so that stopping favours a lucky streak but little.
-func (o *EstimateOptions) replicate(summary *estimate.Summary, replications func(n int) iter.Seq2[*measure.Means, error]) error {
-	n, look := cmp.Or(o.Replications, defaultReplications), defaultReplications
-	if o.Precision > 0 {
-		n = cmp.Or(o.Replications, mostReplications)
-	}
-	for means, err := range replications(n) {
-		if err != nil {
-			return err
-		}
-		if summary.Add(means); o.Progress != nil {
-			o.Progress()
-		}
-		if o.Precision == 0 || summary.Replications < min(look, n) {
-			continue
-		}
-		worst, precision := summary.LeastPrecise(o.covers)
-		switch look += look / 4; {
-		case precision <= o.Precision:
-			return nil
-		case summary.Replications == n:
-			return &limit.Error{
-				Cause:  fmt.Sprintf("after %d replications, %q is known only to %.2g%%", n, summary.Quantities[worst].Name, 100*precision),
-				Remedy: "raise -n, or name the quantities that matter with --precise",
+// rows turns replications into what a summary takes, and classifies their errors.
+func rows[T any](replications iter.Seq2[T, error], rowOf func(T) estimate.Row) iter.Seq2[estimate.Row, error] {
+	return func(yield func(estimate.Row, error) bool) {
+		replications(func(replication T, err error) bool {
+			if err != nil {
+				return yield(nil, classified(err))
 			}
-		}
+			return yield(rowOf(replication), nil)
+		})
 	}
-	return nil
 }

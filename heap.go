@@ -6,16 +6,18 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 
 	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/estimate"
 	"github.com/coalesce-spn/coalesce/internal/format"
+	"github.com/coalesce-spn/coalesce/internal/inside"
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/maxplus"
 	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/plan"
-	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/internal/update"
 )
 
 // LoadHeap is [Load] for a file that holds a heap of pieces.
@@ -30,6 +32,7 @@ func LoadHeap(path string, options LoadOptions) (*heaps.Heap, error) {
 // HeapSampler draws from the steady state of one heap of pieces. Goroutines may share it.
 // The heap must not change while it is in use.
 type HeapSampler struct {
+	door
 	heap    *maxplus.Heap
 	workers int
 }
@@ -53,7 +56,9 @@ func NewHeapSampler(heap *heaps.Heap, options Options) (*HeapSampler, error) {
 	if err != nil {
 		return nil, classified(err)
 	}
-	return &HeapSampler{prepared, options.workers()}, nil
+	s := &HeapSampler{heap: prepared, workers: options.workers()}
+	s.door = inside.NewDoor(inside.View{Job: s.job})
+	return s, nil
 }
 
 // Profiles yields the first n stationary profiles of a seed, as [Sampler.Samples] does
@@ -75,29 +80,31 @@ type Growth struct {
 // Growth estimates the growth rate from independent runs, each of which starts at a
 // stationary profile. It is cut short as [Sampler.Estimate] is.
 func (s *HeapSampler) Growth(ctx context.Context, seed uint64, o EstimateOptions) (*Growth, error) {
-	const name = "growth rate"
+	job, err := s.job(ctx, seed, estimate.Options(o))
+	if err != nil {
+		return nil, err
+	}
+	if err = classified(job.Replicate(ctx, nil)); job.Summary.Replications < 2 {
+		return nil, err
+	}
+	rate := estimate.Results[Results](job.Summary).MeanTokens[0]
+	return &Growth{Rate: rate, Confidence: job.Level(), Replications: job.Summary.Replications, Pieces: job.Length.Steps}, err
+}
+
+func (s *HeapSampler) job(_ context.Context, seed uint64, o estimate.Options) (*estimate.Job, error) {
 	if len(o.Distributions) > 0 || len(o.Precise) > 0 {
 		return nil, invalid(errors.New("a heap has only its growth rate to estimate; drop --distribution and --precise"))
 	}
-	if err := o.validate(); err != nil {
+	if err := o.Validate(); err != nil {
 		return nil, invalid(err)
 	}
 	// To the summary the rate is like the tokens of a place without a bound.
-	request := &measure.Request{Net: &petri.Net{Places: []petri.Place{{Name: name}}}}
-	g := &Growth{Confidence: o.confidence(), Pieces: s.heap.RunLength()}
-	summary := estimate.NewSummary(request, nil, g.Confidence)
-	err := o.replicate(summary, func(n int) iter.Seq2[*measure.Means, error] {
-		return func(yield func(*measure.Means, error) bool) {
-			s.heap.Growths(ctx, seed, n, s.workers, g.Pieces)(func(rate float64, err error) bool {
-				means := request.NewMeans()
-				means.Tokens[0] = rate
-				return yield(means, err)
-			})
-		}
-	})
-	if summary.Replications < 2 {
-		return nil, classified(err)
-	}
-	g.Rate, g.Replications = estimatedResults(summary, nil).MeanTokens[0], summary.Replications
-	return g, classified(err)
+	columns, pieces := []estimate.Column{{Kind: measure.Tokens, Name: "growth rate", High: math.Inf(1)}}, s.heap.RunLength()
+	return &estimate.Job{
+		Options: o, Length: estimate.Length{Steps: pieces}, Summary: estimate.NewSummary(columns, nil, o.Level()),
+		Rows: func(ctx context.Context, first, n int) iter.Seq2[estimate.Row, error] {
+			rates := s.heap.Growths(ctx, update.Skip(seed, uint64(first)), n, s.workers, pieces)
+			return rows(rates, func(rate float64) estimate.Row { return estimate.Row{{rate}, nil} })
+		},
+	}, nil
 }

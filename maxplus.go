@@ -60,16 +60,6 @@ func counted[T any](n int, results iter.Seq2[T, error]) iter.Seq2[T, error] {
 	}
 }
 
-// cycleTimes inverts the throughputs, which start with those of the net's transitions.
-func cycleTimes(model *maxplus.Model, throughputs []Value) (times []Value) {
-	for _, t := range model.Cycles() {
-		if v := throughputs[t]; v.Value > 0 {
-			times = append(times, Value{v.Name, 1 / v.Value, 1 / v.High, 1 / v.Low})
-		}
-	}
-	return times
-}
-
 func maxplusVerdict(model *maxplus.Model) *Verdict {
 	v := &Verdict{Status: Unknown, Bounds: slices.Clone(model.Bounds)}
 	v.unknown = "the net is live and bounded, but some part of it has only bounded times, so its steady state may depend on the start; " +

@@ -104,18 +104,6 @@ func (r *Results) addDistribution(place string, probabilities []estimate.Interva
 	r.Distributions = append(r.Distributions, d)
 }
 
-func estimatedResults(s *estimate.Summary, distributions []string) (r Results) {
-	for i := range s.Quantities {
-		if x, known := s.Interval(i); known {
-			r.add(&s.Quantities[i], x)
-		}
-	}
-	for i, place := range distributions {
-		r.addDistribution(place, s.Distribution(i))
-	}
-	return r
-}
-
 func exactResults(net *petri.Net, means *measure.Means, distributions []string) (r Results) {
 	exactly := func(x float64) estimate.Interval { return estimate.Interval{Value: x, Low: x, High: x} }
 	for _, q := range measure.Quantities(net) {

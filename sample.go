@@ -10,6 +10,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/estimate"
+	"github.com/coalesce-spn/coalesce/internal/inside"
 	"github.com/coalesce-spn/coalesce/internal/maxplus"
 	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/plan"
@@ -21,12 +22,16 @@ import (
 // Sampler draws markings from the steady state of one net. Goroutines may share
 // it. The net must not change while it is in use.
 type Sampler struct {
+	door
 	maxplus       *maxplus.Model // or else direct
 	direct        *plan.Direct   // or else the plan
 	plan, checker *plan.Plan     // the checker may be nil
 	net           *petri.Net
 	options       Options
 }
+
+// door opens a sampler to the command.
+type door = inside.Door
 
 // NewSampler does the work that all samples share. It refuses a net that has no
 // unique steady state with a [*SteadyStateError], or with another [ErrNotApplicable] if
@@ -59,6 +64,11 @@ func newSampler(ctx context.Context, planner *plan.Planner, options Options) (_ 
 	if err != nil {
 		return nil, classified(err)
 	}
+	view := inside.View{Job: s.job}
+	if s.direct != nil {
+		view.Order = s.direct.Order
+	}
+	s.door = inside.NewDoor(view)
 	return s, nil
 }
 

@@ -45,13 +45,13 @@ func (e *Estimator) start(ctx context.Context, run Run, index uint64) error {
 	return run.Start(ctx, stream, rand.New(rand.NewPCG(update.Mix(uint64(stream)^forward), update.Mix(e.Seed^forward))))
 }
 
-// Replications yields the averages of runs 0 to n-1, in order, each over the same duration.
-// An error ends the sequence.
-func (e *Estimator) Replications(ctx context.Context, n int, duration float64) iter.Seq2[*measure.Means, error] {
+// Replications yields the averages of n runs from the first on, in order, each over the same
+// duration. An error ends the sequence.
+func (e *Estimator) Replications(ctx context.Context, first, n int, duration float64) iter.Seq2[*measure.Means, error] {
 	return parallel.InOrder(ctx, n, e.Workers, func() (parallel.Task[*measure.Means], func()) {
 		run := e.Open()
 		return func(ctx context.Context, index int) (*measure.Means, error) {
-			if err := e.start(ctx, run, uint64(index)); err != nil {
+			if err := e.start(ctx, run, uint64(first+index)); err != nil {
 				return nil, err
 			}
 			if err := run.Advance(ctx, duration, math.MaxInt); err != nil {

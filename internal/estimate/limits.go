@@ -44,7 +44,6 @@ func limitsOf(net *petri.Net, bounds []int, quantities []measure.Quantity) []lim
 		default:
 			list[i].high, _ = q.Of(most)
 		}
-		list[i].soft = q.Kind == measure.Throughput
 	}
 	return list
 }
