@@ -30,6 +30,7 @@ func (f *answerFlags) register(flags *pflag.FlagSet) {
 }
 
 // method answers for one net. If it is cut short, it may return a part beside the error.
+// Outside a sweep, it may write its result itself, and return none.
 type method func(ctx context.Context, net *petri.Net, c console) (*output.Answer, error)
 
 func (f *answerFlags) answer(ctx context.Context, model string, c console, find method) error {

@@ -1,10 +1,9 @@
 package main
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
+	"slices"
 	"strconv"
 	"strings"
 	"time"
@@ -13,14 +12,18 @@ import (
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/heaps"
+	"github.com/coalesce-spn/coalesce/internal/estimate"
+	"github.com/coalesce-spn/coalesce/internal/inside"
 	"github.com/coalesce-spn/coalesce/internal/output"
-	"github.com/coalesce-spn/coalesce/internal/text"
+	"github.com/coalesce-spn/coalesce/internal/phase"
+	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/saved"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
 type estimateFlags struct {
 	answerFlags
-	seed    uint64
+	runFlags
 	options coalesce.EstimateOptions
 }
 
@@ -36,16 +39,7 @@ func estimateCommand(c console) *cobra.Command {
 			if command.Flags().Changed("replications") && f.options.Replications < 2 {
 				return usagef("-n is %d; an interval needs at least 2 replications", f.options.Replications)
 			}
-			f.ofHeap = func(ctx context.Context, heap *heaps.Heap) (*output.Answer, error) {
-				bar := newProgress(c.err, nil, "replications", f.expected())
-				defer bar.close()
-				return f.growth(ctx, args[0], heap, bar)
-			}
-			return f.answer(command.Context(), args[0], c, func(ctx context.Context, net *petri.Net, notices console) (*output.Answer, error) {
-				bar := newProgress(c.err, nil, "replications", f.expected())
-				defer bar.close()
-				return f.estimate(ctx, args[0], net, notices, bar)
-			})
+			return f.run(command.Context(), args[0], c)
 		},
 	}
 	flags := command.Flags()
@@ -53,21 +47,50 @@ func estimateCommand(c console) *cobra.Command {
 	flags.Var((*fraction)(&f.options.Precision), "precision", "go on until each interval is within this part of its value, such as 1%")
 	flags.StringArrayVar(&f.options.Precise, "precise", nil, "ask the precision only of the place, transition or measure `NAME` (repeatable)")
 	flags.Var((*fraction)(&f.options.Confidence), "confidence", "the level of the intervals (default 95%)")
-	flags.Uint64Var(&f.seed, "seed", 1, "the seed `S` of the runs")
+	f.runFlags.register(flags, "replications")
 	f.budget.registerCoupling(flags)
-	f.register(flags)
+	f.answerFlags.register(flags)
 	return command
 }
 
-// expected returns the number of replications, or -1 if it is not known.
-func (f *estimateFlags) expected() int {
-	if f.options.Precision > 0 {
-		return -1
+func (f *estimateFlags) run(ctx context.Context, model string, c console) error {
+	if err := f.check(&f.output); err != nil {
+		return err
 	}
-	return cmp.Or(f.options.Replications, 100)
+	sweep, sharded := f.model.set.size() > 1, f.shard.part != nil
+	switch {
+	case sweep && (f.resume || sharded):
+		return usagef("a sweep can be neither resumed nor sharded; give each value of --set a run of its own, with its own -o FILE")
+	case sharded && f.options.Precision > 0:
+		return usagef("--precision cannot be sharded: it stops on what all replications so far give together, and a shard sees only its own; " +
+			"give -n instead, of which four times as many halve an interval")
+	}
+	finish := func(ctx context.Context, e *estimation) (*output.Answer, error) {
+		switch {
+		case sharded:
+			return nil, e.writeShard(ctx, c, &f.runFlags, &f.output)
+		case f.output.toFile() && !sweep:
+			return nil, e.save(ctx, c, &f.runFlags, &f.output)
+		}
+		return e.answer(ctx, c)
+	}
+	f.ofHeap = func(ctx context.Context, heap *heaps.Heap) (*output.Answer, error) {
+		e, err := f.growth(ctx, model, heap)
+		if err != nil {
+			return nil, err
+		}
+		return finish(ctx, e)
+	}
+	return f.answer(ctx, model, c, func(ctx context.Context, net *petri.Net, notices console) (*output.Answer, error) {
+		e, err := f.estimate(ctx, model, net, notices)
+		if err != nil {
+			return nil, err
+		}
+		return finish(ctx, e)
+	})
 }
 
-func (f *estimateFlags) estimate(ctx context.Context, model string, net *petri.Net, c console, bar *progress) (*output.Answer, error) {
+func (f *estimateFlags) estimate(ctx context.Context, model string, net *petri.Net, c console) (*estimation, error) {
 	start := time.Now()
 	sampler, err := coalesce.NewSampler(ctx, net, f.budget.options)
 	if err != nil {
@@ -76,46 +99,33 @@ func (f *estimateFlags) estimate(ctx context.Context, model string, net *petri.N
 	if verdict := sampler.Verdict(); verdict.Status == coalesce.Transient {
 		c.notice(verdict.Explanation())
 	}
-	setup := time.Since(start)
-	e, stopped := sampler.Estimate(ctx, f.seed, f.withProgress(bar))
-	if e == nil {
-		return nil, stopped
+	view := inside.Of(sampler)
+	return f.prepare(ctx, view, f.head(model, saved.Fingerprint(net), sampler.Engine(), view.Order, saved.Run{Kind: saved.Estimates}), start)
+}
+
+func (f *estimateFlags) growth(ctx context.Context, model string, heap *heaps.Heap) (*estimation, error) {
+	start := time.Now()
+	sampler, err := coalesce.NewHeapSampler(heap, f.budget.options)
+	if err != nil {
+		return nil, err
 	}
-	a, length := &output.Answer{Results: e.Results}, output.With(output.With(nil, "run_time", e.Duration), "run_steps", e.Steps)
-	r := replications{sampler.Engine(), e.Replications, e.Confidence, fmt.Sprintf("%.4g time units", e.Duration), length, start, setup}
-	return a, f.describe(a, model, r, stopped)
+	phase.Begin(ctx, phase.Replications)
+	return f.prepare(ctx, inside.Of(sampler), f.head(model, saved.HeapFingerprint(heap), plan.MaxPlus, nil, saved.Run{Kind: saved.Growth}), start)
 }
 
-func (f *estimateFlags) withProgress(bar *progress) coalesce.EstimateOptions {
-	options := f.options
-	options.Distributions, options.Progress = f.distributions, func() { _ = bar.advance(func() error { return nil }) }
-	return options
-}
-
-// replications says how an estimate was made.
-type replications struct {
-	engine     string
-	count      int
-	confidence float64
-	length     string        // of each, for people
-	lengthJSON output.Object // and for JSON
-	start      time.Time
-	setup      time.Duration
-}
-
-// describe gives an answer its heading and its facts, and says how far it got if it was stopped.
-func (f *estimateFlags) describe(a *output.Answer, model string, r replications, stopped error) error {
-	a.Intervals, a.Heading = true, fmt.Sprintf("%s: engine %s, seed %d, %d replications of %s, %.4g%% intervals",
-		text.Name(model), r.engine, f.seed, r.count, r.length, 100*r.confidence)
-	a.Facts = output.With(output.With(output.With(nil, "engine", r.engine), "seed", f.seed), "confidence", r.confidence)
-	a.Facts = append(output.With(a.Facts, "replications", r.count), r.lengthJSON...)
-	a.Facts = output.With(output.With(a.Facts, "complete", stopped == nil), "stats",
-		map[string]float64{"setup_seconds": r.setup.Seconds(), "sampling_seconds": (time.Since(r.start) - r.setup).Seconds()})
-	if stopped == nil {
-		return nil
+// prepare finds the length of the runs, and completes the head.
+func (f *estimateFlags) prepare(ctx context.Context, view *inside.View, head *saved.Head, start time.Time) (*estimation, error) {
+	setUp, options := time.Now(), estimate.Options(f.options)
+	options.Distributions = f.distributions
+	job, err := view.Job(ctx, f.seed, options)
+	if err != nil {
+		return nil, err
 	}
-	a.Heading += "; incomplete"
-	return fmt.Errorf("incomplete after %d replications: %w", r.count, stopped)
+	run := &head.Run
+	run.N, run.Confidence, run.Distributions = job.Most(), job.Level(), job.Distributions
+	run.Precision, run.Precise = job.Precision, slices.Compact(slices.Sorted(slices.Values(job.Precise)))
+	run.RunTime, run.RunSteps, head.Layout.Quantities = job.Length.Duration, job.Length.Steps, job.Summary.Columns
+	return &estimation{job, head, start, setUp}, nil
 }
 
 // fraction is a flag such as 0.01 or 1%.

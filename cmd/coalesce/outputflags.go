@@ -32,10 +32,12 @@ func (o *outputFlags) format() output.Format {
 	return format
 }
 
+func (o *outputFlags) toFile() bool { return o.path != "" && o.path != "-" }
+
 // check refuses, before any work is done, an output that cannot be written or
 // that would replace an input.
 func (o *outputFlags) check(inputs ...string) error {
-	if o.path == "" || o.path == "-" {
+	if !o.toFile() {
 		return nil
 	}
 	if folder, err := os.Stat(filepath.Dir(o.path)); err != nil || !folder.IsDir() {
@@ -56,15 +58,26 @@ func (o *outputFlags) check(inputs ...string) error {
 
 // write calls results with the destination. If that fails, an older file stays.
 func (o *outputFlags) write(c console, results func(io.Writer, output.Format) error) error {
-	defer c.saving(o.path)()
-	if o.path == "" || o.path == "-" {
+	if !o.toFile() {
+		defer c.saving(o.path)()
 		return results(c.out, o.format())
 	}
-	file, err := output.Create(o.path)
+	return o.claim(c, func(file *output.File) error {
+		if err := file.Begin(); err != nil {
+			return err
+		}
+		return results(file.File, o.format())
+	})
+}
+
+// claim keeps other runs from the file while it is written.
+func (o *outputFlags) claim(c console, write func(*output.File) error) error {
+	defer c.saving(o.path)()
+	file, err := output.Claim(o.path)
 	if err != nil {
 		return err
 	}
-	err = results(file, o.format())
+	err = write(file)
 	aside, closeErr := file.Finish(err == nil)
 	if aside != "" {
 		c.notice(fmt.Sprintf("%s is unchanged; what this run wrote is in %s", o.path, aside))

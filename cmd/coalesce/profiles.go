@@ -1,14 +1,11 @@
 package main
 
-// The profiles of nets and heaps, and the growth rate of heaps.
+// The profiles of nets and heaps.
 
 import (
 	"context"
 	"errors"
-	"fmt"
-	"io"
 	"iter"
-	"time"
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/heaps"
@@ -16,7 +13,9 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/saved"
 	"github.com/coalesce-spn/coalesce/internal/text"
+	"github.com/coalesce-spn/coalesce/internal/update"
 )
 
 // heapIn returns the heap that a model turned out to be, or nil.
@@ -45,36 +44,19 @@ func (f *sampleFlags) runHeap(ctx context.Context, model string, heap *heaps.Hea
 		return err
 	}
 	phase.Begin(ctx, phase.Sampling)
-	return f.writeProfiles(model, heap.Columns, sampler.Profiles(ctx, f.seed, f.samples), c)
+	return f.writeProfiles(ctx, model, saved.HeapFingerprint(heap), heap.Columns, sampler.Profiles, c)
 }
 
-func (f *sampleFlags) writeProfiles(model string, columns []string, profiles iter.Seq2[[]float64, error], c console) error {
+type profiler func(ctx context.Context, seed uint64, n int) iter.Seq2[[]float64, error]
+
+func (f *sampleFlags) writeProfiles(ctx context.Context, model, fingerprint string, columns []string, profiles profiler, c console) error {
 	if f.fold || f.trace.path != "" {
 		return usagef("--fold and --trace are about markings, and these are profiles; drop them")
 	}
-	setup := time.Since(f.start)
-	return f.output.write(c, func(w io.Writer, format output.Format) error {
-		writer, err := output.NewProfileWriter(w, format, output.Run{Model: model, Engine: plan.MaxPlus, Seed: f.seed, Samples: f.samples, Places: columns})
-		if err != nil {
-			return err
-		}
-		return draw(profiles, f.samples, writer, newProgress(c.err, w, "profiles", f.samples), setup)
-	})
-}
-
-func (f *estimateFlags) growth(ctx context.Context, model string, heap *heaps.Heap, bar *progress) (*output.Answer, error) {
-	start := time.Now()
-	sampler, err := coalesce.NewHeapSampler(heap, f.budget.options)
-	if err != nil {
-		return nil, err
+	head := f.head(model, fingerprint, plan.MaxPlus, nil, saved.Run{Kind: saved.Profiles, N: f.samples})
+	head.Columns = columns
+	results := func(first, n int) iter.Seq2[[]float64, error] {
+		return profiles(ctx, update.Skip(f.seed, uint64(first)), n)
 	}
-	setup := time.Since(start)
-	phase.Begin(ctx, phase.Replications)
-	g, stopped := sampler.Growth(ctx, f.seed, f.withProgress(bar))
-	if g == nil {
-		return nil, stopped
-	}
-	a := &output.Answer{Growth: &g.Rate}
-	r := replications{plan.MaxPlus, g.Replications, g.Confidence, fmt.Sprint(g.Pieces, " pieces"), output.With(nil, "run_steps", g.Pieces), start, setup}
-	return a, f.describe(a, model, r, stopped)
+	return listing[[]float64]{"profiles", output.Profiles(f.output.format(), head), results, f.start}.write(ctx, c, &f.runFlags, &f.output)
 }

@@ -1,9 +1,10 @@
 package main
 
 import (
+	"cmp"
 	"context"
+	"errors"
 	"fmt"
-	"io"
 	"iter"
 	"time"
 
@@ -11,18 +12,21 @@ import (
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/heaps"
+	"github.com/coalesce-spn/coalesce/internal/inside"
 	"github.com/coalesce-spn/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/saved"
 	"github.com/coalesce-spn/coalesce/internal/text"
+	"github.com/coalesce-spn/coalesce/internal/update"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
 type sampleFlags struct {
 	analysisFlags
+	runFlags
 	samples int
 	profile bool
-	seed    uint64
 	start   time.Time
 	fold    bool
 	columns folding // nil for the places themselves
@@ -40,8 +44,11 @@ func sampleCommand(c console) *cobra.Command {
 			if f.start = time.Now(); f.samples < 0 {
 				return usagef("-n is %d; give 0 or more samples", f.samples)
 			}
-			if err := f.checkProfile(); err != nil {
+			if err := cmp.Or(f.checkProfile(), f.check(&f.output)); err != nil {
 				return err
+			}
+			if f.shard.part != nil && f.trace.path != "" {
+				return usagef("--trace follows the first sample of the whole run; ask for it in a run with -n 1 and no --shard")
 			}
 			f.onHeap = func(ctx context.Context, heap *heaps.Heap) error { return f.runHeap(ctx, args[0], heap, c) }
 			return f.withModel(command.Context(), args[0], c, func(ctx context.Context, net *petri.Net) error { return f.run(ctx, args[0], net, c) })
@@ -49,7 +56,7 @@ func sampleCommand(c console) *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.IntVarP(&f.samples, "samples", "n", 1, "draw `N` samples")
-	flags.Uint64Var(&f.seed, "seed", 1, "the seed `S` of the samples")
+	f.runFlags.register(flags, "samples")
 	flags.BoolVar(&f.budget.options.Verify, "verify", false, "draw everything again with an independent engine, and fail on any difference")
 	flags.IntVar(&f.budget.options.Survivors, "survivors", 0, "stop coupling at `K` markings, and print them as candidates, not samples")
 	flags.BoolVar(&f.fold, "fold", false, "sum the colours of each coloured place")
@@ -65,7 +72,7 @@ func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c c
 	}
 	phase.Begin(ctx, phase.Sampling)
 	if f.profile {
-		return f.writeProfiles(model, sampler.ProfileColumns(), sampler.Profiles(ctx, f.seed, f.samples), c)
+		return f.writeProfiles(ctx, model, saved.Fingerprint(net), sampler.ProfileColumns(), sampler.Profiles, c)
 	}
 	if f.trace.path != "" && sampler.Engine() == plan.MaxPlus {
 		return usagef("--trace follows a set of markings, and the maxplus engine has none; drop --trace")
@@ -74,31 +81,15 @@ func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c c
 	if verdict.Status == coalesce.Transient {
 		c.notice(verdict.Explanation())
 	}
-	run := output.Run{
-		Model: model, Engine: sampler.Engine(), Verifier: sampler.Verifier(), Seed: f.seed, Samples: f.samples,
-		Places: placeNames(net), Bounds: verdict.Bounds, Survivors: f.budget.options.Survivors,
+	head := f.describe(model, net, sampler)
+	if head.Verifier != "" {
+		c.notice(fmt.Sprintf("each result of %s is written only once %s, which may be far slower, has drawn the same", head.Engine, head.Verifier))
 	}
-	if f.fold {
-		f.columns = newFolding(net)
-		run.Places, run.Bounds = f.columns.names(), f.columns.sum(run.Bounds)
-	}
-	if verdict.States != nil {
-		run.States = text.Count(verdict.States)
-	}
-	if run.Verifier != "" {
-		c.notice(fmt.Sprintf("each result of %s is written only once %s, which may be far slower, has drawn the same", run.Engine, run.Verifier))
-	}
-	if f.trace.path != "" && run.Engine == plan.Product {
+	if f.trace.path != "" && head.Engine == plan.Product {
 		c.notice("product does not couple, so the trace is of the sample that --engine mdd would draw")
 	}
-	setup := time.Since(f.start)
-	err = f.output.write(c, func(w io.Writer, format output.Format) error {
-		samples, err := output.NewSampleWriter(w, format, run)
-		if err != nil {
-			return err
-		}
-		return draw(f.results(ctx, sampler), f.samples, samples, newProgress(c.err, w, "samples", f.samples), setup)
-	})
+	results := func(first, n int) iter.Seq2[[][]int, error] { return f.results(ctx, sampler, first, n) }
+	err = listing[[][]int]{"samples", output.Samples(f.output.format(), head), results, f.start}.write(ctx, c, &f.runFlags, &f.output)
 	if err != nil || f.trace.path == "" {
 		return err
 	}
@@ -109,6 +100,23 @@ func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c c
 	return f.trace.write(c, model, points)
 }
 
+func (f *sampleFlags) describe(model string, net *petri.Net, sampler *coalesce.Sampler) *saved.Head {
+	run := saved.Run{Kind: saved.Samples, N: f.samples, Fold: f.fold, Survivors: f.budget.options.Survivors, Verify: f.budget.options.Verify}
+	if run.Survivors > 0 {
+		run.Kind = saved.Candidates
+	}
+	head, verdict := f.head(model, saved.Fingerprint(net), sampler.Engine(), inside.Of(sampler).Order, run), sampler.Verdict()
+	head.Verifier, head.Columns, head.Layout.Bounds = sampler.Verifier(), placeNames(net), verdict.Bounds
+	if f.fold {
+		f.columns = newFolding(net)
+		head.Columns, head.Layout.Bounds = f.columns.names(), f.columns.sum(verdict.Bounds)
+	}
+	if verdict.States != nil {
+		head.Layout.States = text.Count(verdict.States)
+	}
+	return head
+}
+
 func placeNames(net *petri.Net) []string {
 	names := make([]string, len(net.Places))
 	for i, p := range net.Places {
@@ -117,51 +125,23 @@ func placeNames(net *petri.Net) []string {
 	return names
 }
 
-// results yields each sample as a list of one marking, or the candidates for it.
-func (f *sampleFlags) results(ctx context.Context, sampler *coalesce.Sampler) iter.Seq2[[][]int, error] {
+// results yields n samples from the first on, each as a list of one marking, or the candidates for it.
+func (f *sampleFlags) results(ctx context.Context, sampler *coalesce.Sampler, first, n int) iter.Seq2[[][]int, error] {
+	seed := update.Skip(f.seed, uint64(first))
 	return func(yield func([][]int, error) bool) {
 		folded := func(markings [][]int, err error) bool {
+			if first > 0 && errors.Is(err, coalesce.ErrDisagreement) {
+				err = fmt.Errorf("%w, counting from sample %d as 0", err, first)
+			}
 			for i := 0; f.fold && err == nil && i < len(markings); i++ {
 				markings[i] = f.columns.sum(markings[i])
 			}
 			return yield(markings, err)
 		}
 		if f.budget.options.Survivors > 0 {
-			sampler.Candidates(ctx, f.seed, f.samples)(func(c coalesce.Candidates, err error) bool { return folded(c.Markings, err) })
+			sampler.Candidates(ctx, seed, n)(func(c coalesce.Candidates, err error) bool { return folded(c.Markings, err) })
 		} else {
-			sampler.Samples(ctx, f.seed, f.samples)(func(marking []int, err error) bool { return folded([][]int{marking}, err) })
+			sampler.Samples(ctx, seed, n)(func(marking []int, err error) bool { return folded([][]int{marking}, err) })
 		}
 	}
-}
-
-// resultWriter writes markings or profiles as they come.
-type resultWriter[T any] interface {
-	Write(T) error
-	Written() int
-	Finish(output.Outcome) error
-}
-
-// draw writes samples until all n are done or the sampler stops. Either way the
-// output is valid.
-func draw[T any](results iter.Seq2[T, error], n int, samples resultWriter[T], bar *progress, setup time.Duration) error {
-	defer bar.close()
-	start := time.Now()
-	var stopped error
-	for result, err := range results {
-		if stopped = err; err != nil {
-			break
-		}
-		if err := bar.advance(func() error { return samples.Write(result) }); err != nil {
-			return fmt.Errorf("writing sample %d: %w", samples.Written(), err)
-		}
-	}
-	bar.close()
-	outcome := output.Outcome{Complete: stopped == nil, SetupSeconds: setup.Seconds(), SamplingSeconds: time.Since(start).Seconds()}
-	if err := samples.Finish(outcome); err != nil {
-		return err
-	}
-	if stopped != nil {
-		return fmt.Errorf("incomplete after %d of %d samples: %w", samples.Written(), n, stopped)
-	}
-	return nil
 }

@@ -48,7 +48,7 @@ func WriteDiagnosis(w io.Writer, format Format, run Run, d *coalesce.Diagnosis) 
 	case CSV:
 		rows := []byte(csvHeader(run.Places, "mode"))
 		for mode, marking := range d.Survivors {
-			rows = append(appendCommaList(rows, append([]int{mode}, marking...)), '\n')
+			rows = append(joined(rows, append([]int{mode}, marking...), appendInt), '\n')
 		}
 		return writeString(w, string(rows))
 	}

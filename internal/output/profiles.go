@@ -1,97 +1,67 @@
 package output
 
 import (
-	"encoding/json"
 	"fmt"
-	"io"
 	"strconv"
 	"strings"
 
+	"github.com/coalesce-spn/coalesce/internal/saved"
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
 
-// ProfileWriter writes profiles as a SampleWriter does markings.
-type ProfileWriter struct {
-	w       io.Writer
-	format  Format
-	run     Run
-	widths  []int // of the table's columns, or nil if they do not fit a line
-	written int
-}
-
-// NewProfileWriter writes what comes before the profiles. The run's Places name their entries.
-func NewProfileWriter(w io.Writer, format Format, run Run) (*ProfileWriter, error) {
-	p := &ProfileWriter{w: w, format: format, run: run}
+// Profiles is the layout of profiles.
+func Profiles(format Format, head *saved.Head) Layout[[]float64] {
 	switch format {
-	case CSV:
-		return p, writeString(w, csvHeader(run.Places))
 	case JSON:
-		columns, _ := json.Marshal(run.Places) // strings always encode
-		return p, writeString(w, fmt.Sprintf("{\n  \"engine\": %q,\n  \"seed\": %d,\n  \"columns\": %s,\n  \"profiles\": [", run.Engine, run.Seed, columns))
+		return jsonLayout(head, array(appendFloat))
+	case CSV:
+		return csvLayout(head, func(buffer []byte, profile []float64) []byte { return joined(buffer, profile, appendFloat) })
 	}
 	const figures = len("1.23457e+06")
-	head := fmt.Sprintf("# %s: profiles, engine %s, seed %d\n", text.Name(run.Model), run.Engine, run.Seed)
-	p.widths = []int{max(len("profile"), digits(run.Samples))}
-	names := []string{"profile"}
-	for _, name := range run.Places {
-		names, p.widths = append(names, text.Name(name)), append(p.widths, max(width(text.Name(name)), figures))
+	t := &profileTable{widths: []int{max(len("profile"), digits(head.Run.N))}}
+	for _, name := range head.Columns {
+		t.names, t.widths = append(t.names, text.Name(name)), append(t.widths, max(width(text.Name(name)), figures))
 	}
-	if row := p.row(names); width(row) <= widestRow {
-		return p, writeString(w, head+row)
+	title := fmt.Sprintf("# %s: profiles, engine %s, seed %d\n", head.Layout.Model, head.Engine, head.Run.Seed)
+	if row := t.label("profile") + t.row(t.names); width(row) <= widestRow {
+		title += row
+	} else {
+		t.widths = nil
 	}
-	p.widths = nil
-	return p, writeString(w, head)
+	return Layout[[]float64]{Frame{head, Table, title, t.open}, t.append}
 }
 
-func (p *ProfileWriter) row(cells []string) string {
+type profileTable struct {
+	names  []string // fit for a terminal
+	widths []int    // of the label and of each entry; nil if they do not fit a line
+}
+
+func (t *profileTable) label(label string) string { return padding(label, t.widths[0]) + label }
+
+func (t *profileTable) row(cells []string) string {
+	var b strings.Builder
 	for i, cell := range cells {
-		cells[i] = padding(cell, p.widths[i]) + cell
+		b.WriteString("  " + padding(cell, t.widths[i+1]) + cell)
 	}
-	return strings.Join(cells, "  ") + "\n"
+	return b.String() + "\n"
 }
 
-// Write writes the next profile.
-func (p *ProfileWriter) Write(profile []float64) error {
-	precision, cells := -1, make([]string, len(profile))
-	if p.format != CSV && p.format != JSON {
-		precision = 6
+func (t *profileTable) open(buffer []byte, index int) []byte {
+	if t.widths == nil {
+		return fmt.Appendf(buffer, "\nprofile %d\n", index)
 	}
+	return append(buffer, t.label(strconv.Itoa(index))...)
+}
+
+func (t *profileTable) append(buffer []byte, index int, profile []float64) []byte {
+	cells := make([]string, len(profile))
 	for i, height := range profile {
-		cells[i] = strconv.FormatFloat(height, 'g', precision, 64)
-	}
-	var s string
-	switch {
-	case p.format == CSV:
-		s = strings.Join(cells, ",") + "\n"
-	case p.format == JSON:
-		if s = "\n    [" + strings.Join(cells, ",") + "]"; p.written > 0 {
-			s = "," + s
+		if cells[i] = strconv.FormatFloat(height, 'g', 6, 64); t.widths == nil {
+			cells[i] = t.names[i] + "=" + cells[i]
 		}
-	case p.widths != nil:
-		s = p.row(append([]string{strconv.Itoa(p.written)}, cells...))
-	default:
-		for i, name := range p.run.Places {
-			cells[i] = text.Name(name) + "=" + cells[i]
-		}
-		s = fmt.Sprintf("\nprofile %d\n", p.written) + wrap("  ", cells)
 	}
-	err := writeString(p.w, s)
-	if err == nil {
-		p.written++
+	if buffer = t.open(buffer, index); t.widths == nil {
+		return append(buffer, wrap("  ", cells)...)
 	}
-	return err
-}
-
-// Written returns the number of profiles so far.
-func (p *ProfileWriter) Written() int { return p.written }
-
-// Finish writes what comes after the profiles.
-func (p *ProfileWriter) Finish(outcome Outcome) error {
-	switch p.format {
-	case CSV:
-		return nil
-	case JSON:
-		return writeString(p.w, jsonSamples{}.tail(p.written, outcome))
-	}
-	return writeString(p.w, tableSamples{Run: p.run}.tail(p.written, outcome))
+	return append(buffer, t.row(cells)...)
 }

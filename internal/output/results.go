@@ -22,6 +22,9 @@ type Answer struct {
 	Heading   string   // for people
 	Notes     []string // for people, after the tables
 	Facts     Object   // for JSON
+
+	// Checkpoint, if not nil, ends the JSON of an estimate. A sweep leaves it out.
+	Checkpoint []byte
 }
 
 // Object is a JSON object that keeps the order of its keys.
@@ -160,7 +163,11 @@ func (a *Answer) cells(v coalesce.Value) []string {
 func WriteAnswer(w io.Writer, format Format, a *Answer) error {
 	switch format {
 	case JSON:
-		return writeJSON(w, a.appendJSON(nil))
+		o := a.appendJSON(nil)
+		if a.Checkpoint != nil {
+			o = With(o, "checkpoint", a.Checkpoint)
+		}
+		return writeJSON(w, o)
 	case CSV:
 		rows := [][]string{[]string{"quantity", "name", "value", "low", "high"}[:2+len(a.cells(coalesce.Value{}))]}
 		for _, l := range a.lines() {

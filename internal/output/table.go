@@ -14,6 +14,14 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
 
+// Run says what some markings are of.
+type Run struct {
+	Model  string
+	Seed   uint64
+	Places []string
+	Bounds []int // by place; nil for an open net
+}
+
 type markingTable struct {
 	heading string // of the labels
 	bounds  []int
@@ -122,15 +130,21 @@ func (t *markingTable) head() string {
 	return head + "\n"
 }
 
+// open appends the label that begins a marking.
+func (t *markingTable) open(buffer []byte, label string) []byte {
+	if t.widths == nil {
+		return fmt.Appendf(buffer, "\n%s %s\n", t.heading, label)
+	}
+	return append(buffer, padding(label, t.widths[0])+label...)
+}
+
 func (t *markingTable) append(buffer []byte, label string, marking []int) []byte {
-	if t.widths != nil {
-		buffer = append(buffer, padding(label, t.widths[0])+label...)
+	if buffer = t.open(buffer, label); t.widths != nil {
 		for p, tokens := range marking {
 			buffer = appendRight(buffer, tokens, t.widths[p+1]+2)
 		}
 		return append(buffer, '\n')
 	}
-	buffer = fmt.Appendf(buffer, "\n%s %s\n", t.heading, label)
 	for _, s := range t.strips {
 		buffer = append(buffer, "  "+s.label+padding(s.label, t.labelWidth+1)...)
 		for _, p := range s.places {

@@ -27,6 +27,7 @@ var advice = map[Phase]struct{ time, memory string }{
 	Solving:      {"`coalesce estimate`, which lists no markings", "`coalesce estimate`, which lists no markings"},
 	Bounding:     {"--only with the quantities that matter", "--only with the quantities that matter, or " + smaller},
 	Benchmark:    {"fewer rows, a lower -n, or --alone", "smaller rows, or --alone"},
+	Merging:      {"again with more time, since it reads each part twice", "a higher --memory"},
 	Writing:      {"-o FILE, if the output goes to a slow reader", smaller},
 }
 

@@ -33,6 +33,7 @@ const (
 	Solving      Phase = "solving"
 	Bounding     Phase = "bounding"
 	Benchmark    Phase = "benchmark"
+	Merging      Phase = "merging"
 	Writing      Phase = "writing"
 )
 

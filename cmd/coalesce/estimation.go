@@ -1,0 +1,76 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"iter"
+	"time"
+
+	"github.com/coalesce-spn/coalesce/internal/estimate"
+	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/internal/resume"
+	"github.com/coalesce-spn/coalesce/internal/saved"
+)
+
+// estimation is an estimate that is ready for its replications.
+type estimation struct {
+	job          *estimate.Job
+	head         *saved.Head
+	began, setUp time.Time
+}
+
+// replicate says how far it got if it is stopped.
+func (e *estimation) replicate(ctx context.Context, c console, added func() error) error {
+	expected := e.job.Most() - e.job.Summary.Replications
+	if e.job.Precision > 0 {
+		expected = -1
+	}
+	bar := newProgress(c.err, nil, "replications", expected)
+	defer bar.close()
+	e.job.Progress = func() { _ = bar.advance(func() error { return nil }) }
+	err := e.job.Replicate(ctx, added)
+	if err == nil || !e.hasValues(err) {
+		return err
+	}
+	return fmt.Errorf("incomplete after %d replications: %w", e.job.Summary.Replications, err)
+}
+
+func (e *estimation) hasValues(stopped error) bool {
+	return e.job.Summary.Replications >= 2 && !errors.As(stopped, new(*measure.Undefined))
+}
+
+func (e *estimation) answer(ctx context.Context, c console) (*output.Answer, error) {
+	stopped := e.replicate(ctx, c, nil)
+	if !e.hasValues(stopped) {
+		return nil, stopped
+	}
+	return output.Estimated(e.head, e.job.Summary, timed(e.began, e.setUp, stopped)), stopped
+}
+
+// save writes the answer to a file, with checkpoints on the way.
+func (e *estimation) save(ctx context.Context, c console, r *runFlags, out *outputFlags) error {
+	return r.save(c, out, e.head, func(target *resume.Target) error {
+		file, err := resume.OpenEstimate(ctx, target, e.job)
+		if err != nil {
+			return err
+		}
+		if sayResumed(c, out.path, file.Done, e.job.Summary.Replications, "replications"); file.Done {
+			return nil
+		}
+		stopped := e.replicate(ctx, c, func() error { return file.Checkpoint(timed(e.began, e.setUp, nil)) })
+		if errors.As(stopped, new(*measure.Undefined)) {
+			file.Abandon()
+		} else if err := file.Finish(timed(e.began, e.setUp, stopped)); err != nil {
+			return err
+		}
+		return stopped
+	})
+}
+
+// writeShard lists the replications, since merge must add them in order to round as one run does.
+func (e *estimation) writeShard(ctx context.Context, c console, r *runFlags, out *outputFlags) error {
+	rows := func(first, n int) iter.Seq2[estimate.Row, error] { return e.job.Rows(ctx, first, n) }
+	return listing[estimate.Row]{"replications", output.Replications(e.head), rows, e.began}.write(ctx, c, r, out)
+}
