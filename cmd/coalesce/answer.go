@@ -13,6 +13,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -95,14 +96,14 @@ func (f *answerFlags) sweep(ctx context.Context, model string, c console, find m
 	return cmp.Or(firstFailure, err)
 }
 
-func describePoint(names []string, values []float64) (text string) {
+func describePoint(names []string, values []float64) (point string) {
 	for i, name := range names {
 		if i > 0 {
-			text += ", "
+			point += ", "
 		}
-		text += fmt.Sprintf("%s=%v", name, values[i])
+		point += fmt.Sprintf("%s=%v", text.Name(name), values[i])
 	}
-	return text
+	return point
 }
 
 // onceWriter drops what it has written before, so that a sweep gives each notice once.

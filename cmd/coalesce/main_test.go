@@ -104,7 +104,7 @@ func TestNamesStayText(t *testing.T) {
 		t.Errorf("JSON has %q", r.Places)
 	}
 	rows, err := csv.NewReader(strings.NewReader(succeed(t, model, "sample - --format csv"))).ReadAll()
-	if testnet.Must(t, err); !slices.Equal(rows[0], []string{"'" + names[0], names[1]}) {
+	if testnet.Must(t, err); !slices.Equal(rows[0], []string{"'" + names[0], `a,"b"\u009b31m`}) {
 		t.Errorf("CSV has %q", rows[0])
 	}
 	if table := succeed(t, model, "sample -"); strings.Contains(table, "\u009b") || !strings.Contains(table, `\u009b31m`) {

@@ -4,6 +4,7 @@ package measure
 
 import (
 	"slices"
+	"strconv"
 
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -87,5 +88,5 @@ func Busy(t *petri.Transition, degree int) float64 {
 type Undefined struct{ Measure string }
 
 func (e *Undefined) Error() string {
-	return "the measure \"" + e.Measure + "\" has no finite value in a marking that occurs; guard a division or a logarithm with if(condition, value, 0)"
+	return "the measure " + strconv.Quote(e.Measure) + " has no finite value in a marking that occurs; guard a division or a logarithm with if(condition, value, 0)"
 }

@@ -10,6 +10,8 @@ import (
 	"strings"
 
 	"github.com/rivo/uniseg"
+
+	"github.com/coalesce-spn/coalesce/internal/text"
 )
 
 // Format is a way to write results. It is a pflag.Value.
@@ -109,6 +111,6 @@ func writeJSON[T any](w io.Writer, value T) error {
 	if err := encoder.Encode(value); err != nil {
 		return err
 	}
-	_, err := w.Write(b.Bytes())
+	_, err := w.Write(text.JSON(b.Bytes()))
 	return err
 }

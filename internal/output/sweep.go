@@ -96,7 +96,7 @@ func (s *Sweep) csv(like *Answer) string {
 	}
 	for _, c := range columns {
 		for _, suffix := range suffixes {
-			header = append(header, c.quantity+":"+c.name+suffix)
+			header = append(header, text.Cell(c.quantity+":"+c.name+suffix))
 		}
 	}
 	rows := [][]string{append(header, "error")}

@@ -10,6 +10,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/estimate"
 	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/internal/text"
 )
 
 // Head describes a run before its first result.
@@ -47,7 +48,7 @@ func line[T any](key string, value T) string {
 	if err != nil {
 		panic(err)
 	}
-	return fmt.Sprintf("  %q: %s,\n", key, encoded)
+	return fmt.Sprintf("  %q: %s,\n", key, text.JSON(encoded))
 }
 
 // JSON returns the text up to the bracket that opens the list.

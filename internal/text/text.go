@@ -22,12 +22,15 @@ func Name(name string) string {
 	return name
 }
 
+// harmless reports whether a character only shows. Some scripts are spelt with the two joiners.
+func harmless(r rune) bool { return unicode.IsGraphic(r) || r == '\u200c' || r == '\u200d' }
+
 // Printable escapes whatever a terminal would act on in a message, line breaks
 // aside.
 func Printable(message string) string {
 	var b strings.Builder
 	for _, r := range message {
-		if r == '\n' || unicode.IsGraphic(r) {
+		if r == '\n' || harmless(r) {
 			b.WriteRune(r)
 		} else {
 			b.WriteString(strings.Trim(strconv.QuoteRune(r), "'"))
@@ -47,15 +50,6 @@ func Cut(s string, most int) string {
 		return s
 	}
 	return string(runes[:most-most/3-1]) + "…" + string(runes[len(runes)-most/3:])
-}
-
-// Cell returns a name that a spreadsheet will not take for a formula: with an
-// apostrophe in front, if need be.
-func Cell(name string) string {
-	if start := strings.TrimLeftFunc(name, unicode.IsSpace); start != name || start != "" && strings.ContainsRune("=+-@'", rune(start[0])) {
-		return "'" + name
-	}
-	return name
 }
 
 // Count returns a number in full up to 15 digits, and as 1.76e218 beyond.
