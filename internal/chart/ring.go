@@ -15,8 +15,6 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/bench"
 )
 
-var rust = color.RGBA{R: 0xc0, G: 0x50, B: 0x14, A: 0xff}
-
 // Ring draws the iterations and the time against the tokens, as in Figures 5 and 6 of
 // Bouillard and Gaujal (2006), one above the other and on logarithmic scales.
 func Ring(w io.Writer, points []bench.RingPoint) error {
@@ -47,6 +45,7 @@ func Ring(w io.Writer, points []bench.RingPoint) error {
 		c.panel.Legend.Add(c.name, line, marks)
 	}
 	for _, p := range []*plot.Plot{upper, lower} {
+		p.Legend.Padding, p.Legend.YOffs, p.Legend.TextStyle.Font.Size = 4, 4, 10
 		p.X.Min, p.Y.Min, p.Y.Max, p.Y.Tick.Marker = 0, math.Floor(p.Y.Min), math.Floor(p.Y.Max)+1, plot.TickerFunc(decades)
 	}
 	upper.Title.Text, lower.X.Label.Text = fmt.Sprintf("A ring of %d servers", bench.RingServers), "tokens"
