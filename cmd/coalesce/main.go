@@ -74,7 +74,7 @@ be .spn, PNML, GreatSPN, PIPE, ANDL, Tina or ORIS, and may be gzipped.`,
 			return err
 		},
 	}
-	root.AddCommand(sampleCommand(c), estimateCommand(c), solveCommand(c), boundsCommand(c), checkCommand(c), modesCommand(c), convertCommand(c), modelsCommand(c), mergeCommand(c), benchCommand(c))
+	root.AddCommand(sampleCommand(c), estimateCommand(c), solveCommand(c), boundsCommand(c), checkCommand(c), modesCommand(c), reportCommand(c, args), convertCommand(c), modelsCommand(c), mergeCommand(c), benchCommand(c))
 	root.SetArgs(args)
 	root.SetOut(c.out)
 	root.SetErr(c.err)
