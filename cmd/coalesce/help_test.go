@@ -2,6 +2,7 @@ package main
 
 import (
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -84,7 +85,7 @@ func TestNoFlagCompletesToWhatItRefuses(t *testing.T) {
 				if strings.HasSuffix(word, "=") {
 					word += "2"
 				}
-				args := append(line, flag, word)
+				args := slices.Concat(line, []string{flag, word})
 				if command == "estimate" {
 					args = append(args, "-n", "2", "--precision", "99%")
 				}
