@@ -55,14 +55,16 @@ func flagCompletion(command string, flag *pflag.Flag) cobra.CompletionFunc {
 		return oneOf("1", "inf")
 	case name == "shard":
 		return oneOf("slurm")
+	case name == "net" || name == "value-set":
+		return completeName(name, 0, "")
 	case name == "set":
-		return completeName(parameterNames, "=")
+		return completeName(name, parameterNames, "=")
 	case name == "rate":
-		return completeName(transitionNames, "=")
+		return completeName(name, transitionNames, "=")
 	case name == "distribution":
-		return completeName(placesAndSums, "")
+		return completeName(name, placesAndSums, "")
 	case name == "precise" || name == "only":
-		return completeName(placesAndSums|transitionNames|measureNames, "")
+		return completeName(name, placesAndSums|transitionNames|measureNames, "")
 	case strings.Contains(value, "|"):
 		return oneOf(strings.Split(value, "|")...)
 	}

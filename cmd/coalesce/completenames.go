@@ -4,6 +4,7 @@ package main
 
 import (
 	"context"
+	"errors"
 	"maps"
 	"os"
 	"slices"
@@ -15,6 +16,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/format"
+	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -32,7 +34,7 @@ const (
 )
 
 // completeName offers each name with the suffix, after which a value is to be typed.
-func completeName(kinds nameKinds, suffix string) cobra.CompletionFunc {
+func completeName(flag string, kinds nameKinds, suffix string) cobra.CompletionFunc {
 	return func(command *cobra.Command, args []string, prefix string) (words []string, directive cobra.ShellCompDirective) {
 		if directive = cobra.ShellCompDirectiveNoFileComp; suffix != "" {
 			directive |= cobra.ShellCompDirectiveNoSpace
@@ -43,7 +45,7 @@ func completeName(kinds nameKinds, suffix string) cobra.CompletionFunc {
 		ctx, cancel := context.WithTimeout(command.Context(), completionPatience)
 		defer cancel()
 		found := make(chan []string, 1)
-		go func() { found <- modelNames(args[0], typedOptions(command), kinds) }()
+		go func() { found <- modelNames(args[0], typedOptions(command), flag, kinds) }()
 		select {
 		case names := <-found:
 			for _, name := range names {
@@ -71,8 +73,9 @@ func typedOptions(command *cobra.Command) (o format.Options) {
 	return o
 }
 
-// modelNames returns none for a model that cannot be read, and leaves pipes unread.
-func modelNames(model string, options format.Options, kinds nameKinds) (names []string) {
+// modelNames returns, for a model that cannot be read, the names with which the flag could
+// mend that. It leaves pipes unread.
+func modelNames(model string, options format.Options, flag string, kinds nameKinds) (names []string) {
 	if kinds&parameterNames != 0 {
 		options.Parameters = func(values map[string]float64) { names = slices.Collect(maps.Keys(values)) }
 	}
@@ -82,8 +85,11 @@ func modelNames(model string, options format.Options, kinds nameKinds) (names []
 	} else if info.Mode().IsRegular() {
 		if file, err := os.Open(model); err == nil {
 			options.Path = model
-			net, _ = format.Read(model, file, options)
+			net, err = format.Read(model, file, options)
 			_ = file.Close()
+			if fault, ok := errors.AsType[*source.Error](err); ok {
+				names = append(names, fault.Names[flag]...)
+			}
 		}
 	}
 	if net == nil {

@@ -127,5 +127,6 @@ func (cs *constants) open() error {
 	if cs.varies == nil {
 		return nil
 	}
-	return cs.varies.refuse("differs between the value sets", "choose with --value-set among "+source.List(cs.valueSets)+", or give it a value with --set")
+	err := cs.varies.refuse("differs between the value sets", "choose with --value-set among "+source.List(cs.valueSets)+", or give it a value with --set")
+	return source.Offer(err, "value-set", cs.valueSets...)
 }

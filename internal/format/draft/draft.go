@@ -138,7 +138,8 @@ func Choose(wanted string, names []string) (int, error) {
 	case wanted == "" && len(names) == 1:
 		return 0, nil
 	case wanted == "":
-		return 0, source.Fail(0, fmt.Sprintf("the file holds %d nets", len(names)), "choose with --net among "+source.List(names))
+		err := source.Fail(0, fmt.Sprintf("the file holds %d nets", len(names)), "choose with --net among "+source.List(names))
+		return 0, source.Offer(err, "net", names...)
 	}
 	i := slices.Index(names, wanted)
 	if i < 0 {

@@ -36,7 +36,7 @@ func (p *parameter) noValue() error {
 	if p.Value != "" {
 		remedy += " (the editor last used " + source.Quote(p.Value) + ")"
 	}
-	return p.refuse("has no value", remedy)
+	return source.Offer(p.refuse("has no value", remedy), "set", p.Name)
 }
 
 func (b *builder) declareParameters(set map[string]float64) error {

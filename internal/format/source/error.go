@@ -3,6 +3,7 @@
 package source
 
 import (
+	"errors"
 	"fmt"
 	"strconv"
 	"strings"
@@ -17,6 +18,9 @@ type Error struct {
 	Line   int // from 1; 0 if the fault has no line
 	Cause  string
 	Remedy string
+
+	// Names has what each flag could name to mend the fault, for a shell to complete.
+	Names map[string][]string
 }
 
 // Error returns "file:line: cause; remedy", without the parts that are unset.
@@ -39,6 +43,14 @@ func (e *Error) Error() string {
 // Fail returns an [*Error] without a file, which the outermost caller fills in.
 func Fail(line int, cause, remedy string) error {
 	return &Error{Line: line, Cause: cause, Remedy: remedy}
+}
+
+// Offer adds to an error of [Fail] the names that a flag could take.
+func Offer(err error, flag string, names ...string) error {
+	if fault, ok := errors.AsType[*Error](err); ok {
+		fault.Names = map[string][]string{flag: names}
+	}
+	return err
 }
 
 // maxQuoted is how many characters of the user's text a message shows.
