@@ -14,7 +14,8 @@ func modelsCommand(c console) *cobra.Command {
 	command := &cobra.Command{
 		Use:   "models",
 		Short: "List the built-in nets",
-		Long: `List the built-in nets: those of Balsamo, Marin and Stojic (2015).
+		Long: `List the built-in nets: those of Balsamo, Marin and Stojic (2015), one of them with
+immediate transitions, and three fork-join networks.
 
 Their rates are drawn from [1, 10] under --rate-seed. Transitions have one server,
 or as many as --servers says; those of contention always have infinitely many.`,
