@@ -60,7 +60,7 @@ type page struct {
 	Facts, Structure        []fact
 
 	Verdict  *coalesce.Verdict
-	Settles  bool // there is a steady state
+	Settles  bool // there is a steady state, or may be
 	Picture  *picture
 	Rules    listing[rule]
 	Measures []fact

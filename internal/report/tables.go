@@ -141,9 +141,10 @@ func addStrips(rows []row) string {
 	if least == most || infinite(most-least) {
 		return ""
 	}
+	const hairline = 0.01 // SVG does not draw a rectangle with no width
 	between := func(low, high float64) *span {
 		percent := func(x float64) float64 { return 100 * (min(max(x, least), most) - least) / (most - least) }
-		return &span{fmt.Sprintf("%.2f%%", percent(low)), fmt.Sprintf("%.2f%%", percent(high)-percent(low))}
+		return &span{fmt.Sprintf("%.2f%%", percent(low)), fmt.Sprintf("%.2f%%", max(percent(high)-percent(low), hairline))}
 	}
 	for i, r := range rows {
 		s := &strip{}
