@@ -18,6 +18,9 @@ type analysisFlags struct {
 
 	// onHeap, if not nil, takes a model that is a heap of pieces.
 	onHeap func(context.Context, *heaps.Heap) error
+
+	// onUnread, if not nil, takes a failure to read the model.
+	onUnread func(error) error
 }
 
 func (f *analysisFlags) register(flags *pflag.FlagSet) {
@@ -34,7 +37,7 @@ func (f *analysisFlags) registerCoupling(flags *pflag.FlagSet) {
 }
 
 // withModel checks the files to be written, loads the model, and analyses it
-// within the timeout.
+// within the budgets.
 func (f *analysisFlags) withModel(ctx context.Context, model string, c console, analyse func(context.Context, *petri.Net) error) error {
 	if err := f.output.check(model, f.model.ratesFile); err != nil {
 		return err
@@ -47,6 +50,9 @@ func (f *analysisFlags) withModel(ctx context.Context, model string, c console, 
 	net, err := f.model.load(ctx, model, c)
 	if heap := heapIn(err); heap != nil && f.onHeap != nil {
 		return f.onHeap(ctx, heap)
+	}
+	if err != nil && f.onUnread != nil {
+		return f.onUnread(err)
 	}
 	if err != nil {
 		return err

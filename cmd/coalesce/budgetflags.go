@@ -12,6 +12,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // budgetFlags limit a run.
@@ -56,6 +57,11 @@ func (b *budgetFlags) within(ctx context.Context) (context.Context, context.Canc
 		s.follow(ctx)
 	}
 	return ctx, func() { release(); cancel(nil) }
+}
+
+// newSampler leaves a set-up that does not return behind, so that the command can still write.
+func (b *budgetFlags) newSampler(ctx context.Context, net *petri.Net) (*coalesce.Sampler, error) {
+	return limit.Await(ctx, func() (*coalesce.Sampler, error) { return coalesce.NewSampler(ctx, net, b.options) })
 }
 
 func (b *budgetFlags) memory() limit.Allowance {

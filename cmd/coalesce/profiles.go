@@ -41,7 +41,8 @@ func (f *sampleFlags) checkProfile() error {
 func (f *sampleFlags) runHeap(ctx context.Context, model string, heap *heaps.Heap, c console) error {
 	sampler, err := coalesce.NewHeapSampler(heap, f.budget.options)
 	if err != nil {
-		return err
+		f.profile = true // as a heap implies
+		return f.unstarted(c, nil, err)
 	}
 	phase.Begin(ctx, phase.Sampling)
 	return f.writeProfiles(ctx, model, saved.HeapFingerprint(heap), heap.Columns, sampler.Profiles, c)

@@ -51,6 +51,7 @@ func sampleCommand(c console) *cobra.Command {
 				return usagef("--trace follows the first sample of the whole run; ask for it in a run with -n 1 and no --shard")
 			}
 			f.onHeap = func(ctx context.Context, heap *heaps.Heap) error { return f.runHeap(ctx, args[0], heap, c) }
+			f.onUnread = func(err error) error { return f.unstarted(c, nil, err) }
 			return f.withModel(command.Context(), args[0], c, func(ctx context.Context, net *petri.Net) error { return f.run(ctx, args[0], net, c) })
 		},
 	}
@@ -66,9 +67,9 @@ func sampleCommand(c console) *cobra.Command {
 }
 
 func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c console) error {
-	sampler, err := coalesce.NewSampler(ctx, net, f.budget.options)
+	sampler, err := f.budget.newSampler(ctx, net)
 	if err != nil {
-		return err
+		return f.unstarted(c, net, err)
 	}
 	phase.Begin(ctx, phase.Sampling)
 	if f.profile {

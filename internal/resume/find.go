@@ -99,6 +99,9 @@ func examine[W any](ctx context.Context, t *Target, path string, start []byte, i
 	if file.Size == 0 && noNote != nil {
 		return nil, details, nil
 	}
+	if unstarted, err := file.Has(0, []byte(saved.UnstartedHead())); unstarted || err != nil {
+		return &work{path: path, size: file.Size}, details, err
+	}
 	d, err := t.document(ctx, file, noNote == nil)
 	w, cut := &work{path: path, size: file.Size}, errors.Is(err, saved.ErrCut)
 	if cut && d.Run.Kind == "" && t.Format == output.JSON && file.Size < int64(len(start)) {
