@@ -76,10 +76,20 @@ func TestAStopAtAnyPollGivesItsCauseOrTheWholeAnswer(t *testing.T) {
 	} {
 		net, err := Load(c.model, LoadOptions{})
 		testnet.Must(t, err)
-		whole, err := c.analyse(t.Context(), net)
+		// A whole run counts its polls. The first of each phase is tried, and then ever fewer of the rest.
+		var stops []int64
+		counter := &countdown{}
+		counter.Context, _ = phase.WithClock(t.Context(), func() time.Time {
+			stops = append(stops, 1-counter.left.Load())
+			return time.Time{}
+		})
+		whole, err := c.analyse(counter, net)
 		testnet.Must(t, err)
+		for polls := int64(1); polls <= -counter.left.Load(); polls += 1 + polls/32 {
+			stops = append(stops, polls)
+		}
 		var stoppedIn []phase.Phase
-		for polls := int64(1); ; polls += 1 + polls/32 {
+		for _, polls := range stops {
 			timed, clock := phase.WithClock(t.Context(), time.Now)
 			ctx := &countdown{}
 			ctx.Context, ctx.cancel = context.WithCancelCause(timed)
@@ -88,10 +98,9 @@ func TestAStopAtAnyPollGivesItsCauseOrTheWholeAnswer(t *testing.T) {
 			if !errors.Is(err, errCounted) && (err != nil || !reflect.DeepEqual(got, whole)) {
 				t.Fatalf("%s, stopped at poll %d in %s: %v, %+v", c.model, polls, clock.Stop(), err, got)
 			}
-			if ctx.left.Load() > 0 {
-				break
+			if err != nil {
+				stoppedIn = append(stoppedIn, clock.Stop())
 			}
-			stoppedIn = append(stoppedIn, clock.Stop())
 		}
 		if !slices.Contains(stoppedIn, c.reaches) {
 			t.Errorf("%s: stopped in %q, but never in %s", c.model, slices.Compact(stoppedIn), c.reaches)

@@ -87,6 +87,9 @@ func read(ctx context.Context, path string, visit func(row []byte) error) (_ *sa
 		return nil, outcome, err
 	}
 	defer file.Close()
+	if unstarted, _ := file.Has(0, []byte(saved.UnstartedHead())); unstarted { // a failure to read recurs below
+		return nil, outcome, saved.Refuse("%s is of a run that was stopped during set-up; run its shard again with --resume", path)
+	}
 	d, err := file.Document()
 	switch {
 	case errors.Is(err, saved.ErrCut):

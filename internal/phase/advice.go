@@ -16,7 +16,7 @@ var advice = map[Phase]struct{ time, memory string }{
 	Saturation:   {"fewer tokens, a lower --max-tokens if a place may be unbounded, or `coalesce bounds`, which needs no markings", noMarkings},
 	SteadyState:  {noMarkings, noMarkings},
 	Structure:    {"sample, estimate or solve, which check the steady state without this survey", smaller},
-	ProductForm:  {"--engine mdd for sample and estimate, or fewer tokens", "fewer tokens, or `coalesce bounds`"},
+	ProductForm:  {"fewer tokens, or --engine mdd if the command is sample or estimate", "fewer tokens, or `coalesce bounds`"},
 	Rules:        {fewerTokens, fewerTokens},
 	Engine:       {otherEngine, otherEngine},
 	Sampling:     {"a lower -n or more --workers; if no sample ends, " + findModes, "fewer --workers, since each has diagrams of its own"},
