@@ -28,7 +28,7 @@ type File struct {
 func Claim(path string) (*File, error) {
 	f := &File{Path: followed(path), unlock: func() {}}
 	if info, err := os.Stat(path); err == nil {
-		if target, err := os.Stat(f.Path); err != nil || !info.Mode().IsRegular() || !os.SameFile(info, target) {
+		if target, _ := os.Stat(f.Path); !info.Mode().IsRegular() || !os.SameFile(info, target) {
 			f.Path, f.Special = path, true
 			return f, nil
 		}

@@ -2,18 +2,21 @@ package output
 
 import (
 	"os"
+	"time"
 
 	"github.com/gofrs/flock"
 
 	"github.com/coalesce-spn/coalesce/internal/saved"
 )
 
+// lockPatience lets a run that was just killed be gone.
+const lockPatience = 700 * time.Millisecond
+
 // lock takes a lock that ends with its process, however that ends. It is on a file of its own,
 // since results are replaced by renaming. Where a file system has no locks, it goes on without.
 func lock(path string) (unlock func(), err error) {
 	name := hidden(path, ".lock")
-	const tries = 10
-	for range tries {
+	for start := time.Now(); time.Since(start) < lockPatience; time.Sleep(lockPatience / 50) {
 		l := flock.New(name, flock.SetFlag(os.O_CREATE|os.O_RDWR), flock.SetPermissions(0o666))
 		unlock = func() {
 			stays := os.Remove(name) != nil
@@ -25,7 +28,7 @@ func lock(path string) (unlock func(), err error) {
 		case err != nil:
 			return unlock, nil //nolint:nilerr // checksums remain as a guard
 		case !locked:
-			return nil, busy(path)
+			continue
 		}
 		// The last owner may have removed the file after we opened it.
 		held, heldErr := l.Stat()
@@ -34,9 +37,5 @@ func lock(path string) (unlock func(), err error) {
 		}
 		_ = l.Unlock()
 	}
-	return nil, busy(path)
-}
-
-func busy(path string) error {
-	return saved.Refuse("another run is writing %s; wait for it, or choose another name", path)
+	return nil, saved.Refuse("another run is writing %s; wait for it, or choose another name", path)
 }
