@@ -121,9 +121,9 @@ func (id *Identity) settings() [][2]string {
 func (id *Identity) Difference(other *Identity) string {
 	theirs := other.settings()
 	for i, setting := range id.settings() {
-		switch name, value := setting[0], setting[1]; {
-		case value == theirs[i][1]:
-		case value == id.Fingerprint:
+		switch name, value := setting[0], setting[1]; value {
+		case theirs[i][1]:
+		case id.Fingerprint:
 			return fmt.Sprintf("%s has the fingerprint %.12s, not %.12s", name, value, theirs[i][1])
 		default:
 			return fmt.Sprintf("%s is %s, not %s", name, value, theirs[i][1])

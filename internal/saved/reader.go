@@ -34,6 +34,11 @@ func Open(ctx context.Context, name string) (*File, error) {
 	if err == nil {
 		file, err = os.Open(name)
 	}
+	if err == nil {
+		if info, err = file.Stat(); err != nil { // the name may have gone to another file
+			_ = file.Close()
+		}
+	}
 	if err != nil {
 		if pathError, ok := errors.AsType[*fs.PathError](err); ok {
 			err = pathError.Err
