@@ -41,9 +41,6 @@ type BoundOptions struct {
 
 	// Assume may have AssumeLive, AssumeStable and AssumeResume.
 	Assume []Assumption
-
-	// Memory is the budget in bytes. The default is that of [Options.Memory].
-	Memory int64
 }
 
 // Bound is one end of an [Enclosure].
@@ -101,17 +98,18 @@ type PerformanceBounds struct {
 }
 
 // Bounds encloses mean tokens, throughputs and linear measures, from the structure of a net
-// alone. The net need not be live or bounded, or have one steady state.
-func Bounds(ctx context.Context, net *petri.Net, options BoundOptions) (*PerformanceBounds, error) {
-	planner, err := newPlanner(net, Options{Memory: options.Memory})
+// alone. The net need not be live or bounded, or have one steady state. Of the options, only
+// Memory applies.
+func Bounds(ctx context.Context, net *petri.Net, o BoundOptions, options Options) (*PerformanceBounds, error) {
+	planner, err := newPlanner(net, options)
 	if err != nil {
 		return nil, err
 	}
-	request := bounds.Request{Net: net, AnyDistribution: options.AnyDistribution, Memory: planner.Budget.Forest.Memory}
-	for _, name := range options.Only {
+	request := bounds.Request{Net: net, AnyDistribution: o.AnyDistribution, Memory: planner.Budget.Forest.Memory}
+	for _, name := range o.Only {
 		request.Only = append(request.Only, source.Normalize(name))
 	}
-	for _, assumption := range options.Assume {
+	for _, assumption := range o.Assume {
 		switch assumption {
 		case AssumeLive:
 			request.AssumeLive = true

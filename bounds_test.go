@@ -18,7 +18,7 @@ func ExampleBounds() {
 	if err != nil {
 		panic(err)
 	}
-	b, err := coalesce.Bounds(context.Background(), net, coalesce.BoundOptions{Only: []string{"T0"}, AnyDistribution: true})
+	b, err := coalesce.Bounds(context.Background(), net, coalesce.BoundOptions{Only: []string{"T0"}, AnyDistribution: true}, coalesce.Options{})
 	if err != nil {
 		panic(err)
 	}
@@ -35,7 +35,7 @@ func TestBoundsEncloseEveryExactValueOfTheRealNets(t *testing.T) {
 		}
 		net, err := coalesce.Load(testnet.Shared(t, "nets/"+want.File), coalesce.LoadOptions{Net: want.Net, Set: want.Params, IDs: true})
 		testnet.Must(t, err)
-		b, err := coalesce.Bounds(t.Context(), net, coalesce.BoundOptions{})
+		b, err := coalesce.Bounds(t.Context(), net, coalesce.BoundOptions{}, coalesce.Options{})
 		testnet.Must(t, err)
 		widths := func(list []coalesce.Enclosure, exact map[string]float64) (shares []float64) {
 			for name, value := range exact {
@@ -78,17 +78,19 @@ func TestBoundsRefuseWithTheRightKindOfError(t *testing.T) {
 		{nil, coalesce.BoundOptions{}, coalesce.ErrInvalid},
 		{ring, coalesce.BoundOptions{Only: []string{"T7"}}, coalesce.ErrInvalid},
 		{ring, coalesce.BoundOptions{Assume: []coalesce.Assumption{"nice"}}, coalesce.ErrInvalid},
-		{ring, coalesce.BoundOptions{Memory: 100}, coalesce.ErrLimit},
 		{timeless, coalesce.BoundOptions{}, coalesce.ErrNotApplicable},
 		{growing, coalesce.BoundOptions{Assume: []coalesce.Assumption{coalesce.AssumeStable}}, coalesce.ErrNotApplicable},
 	} {
-		if _, err := coalesce.Bounds(t.Context(), c.net, c.options); !errors.Is(err, c.want) {
+		if _, err := coalesce.Bounds(t.Context(), c.net, c.options, coalesce.Options{}); !errors.Is(err, c.want) {
 			t.Errorf("%+v: got %v, want %v", c.options, err, c.want)
 		}
 	}
+	if _, err := coalesce.Bounds(t.Context(), ring, coalesce.BoundOptions{}, coalesce.Options{Memory: 100}); !errors.Is(err, coalesce.ErrLimit) {
+		t.Errorf("with no memory: got %v", err)
+	}
 	ctx, cancel := context.WithCancel(t.Context())
 	cancel()
-	if _, err := coalesce.Bounds(ctx, ring, coalesce.BoundOptions{}); !errors.Is(err, context.Canceled) {
+	if _, err := coalesce.Bounds(ctx, ring, coalesce.BoundOptions{}, coalesce.Options{}); !errors.Is(err, context.Canceled) {
 		t.Errorf("cancelled: %v", err)
 	}
 }
@@ -99,7 +101,7 @@ func BenchmarkBoundsAgainstSamples(b *testing.B) {
 	b.Run("bounds", func(b *testing.B) {
 		b.ReportAllocs()
 		for b.Loop() {
-			found, err := coalesce.Bounds(b.Context(), net, coalesce.BoundOptions{Only: []string{"take0"}, Memory: 1 << 30})
+			found, err := coalesce.Bounds(b.Context(), net, coalesce.BoundOptions{Only: []string{"take0"}}, coalesce.Options{Memory: 1 << 30})
 			if testnet.Must(b, err); math.IsInf(found.Throughput[0].High.Value, 0) {
 				b.Fatal("no bound")
 			}
@@ -125,7 +127,7 @@ func BenchmarkBoundsOnKanban(b *testing.B) {
 		}
 		b.Run(fmt.Sprint(cards), func(b *testing.B) {
 			for b.Loop() {
-				_, err := coalesce.Bounds(b.Context(), net, coalesce.BoundOptions{})
+				_, err := coalesce.Bounds(b.Context(), net, coalesce.BoundOptions{}, coalesce.Options{})
 				testnet.Must(b, err)
 			}
 		})
@@ -139,7 +141,7 @@ func TestAPreselectedChoiceIsNotTakenForARace(t *testing.T) {
 		transition quick: A -> B delay constant(1) route 3
 		transition slow: A -> B delay constant(9) route 1
 		transition back: B -> A delay constant(1)`)
-	b, err := coalesce.Bounds(t.Context(), net, coalesce.BoundOptions{Assume: []coalesce.Assumption{coalesce.AssumeResume}})
+	b, err := coalesce.Bounds(t.Context(), net, coalesce.BoundOptions{Assume: []coalesce.Assumption{coalesce.AssumeResume}}, coalesce.Options{})
 	testnet.Must(t, err)
 	for i, want := range []float64{3. / 16, 1. / 16, 1. / 4} {
 		if e := b.Throughput[i]; e.Low.Value > want || e.High.Value < want {

@@ -43,9 +43,8 @@ type Verdict struct {
 
 	// Witness is a firing sequence from the initial marking, by transition name.
 	// It ends in a dead marking, in a closed class of a Reducible net, where time has
-	// stopped, or with one round of Repeat.
-	// OtherWitness ends in another closed class. A witness is
-	// nil if none is called for, or if the search for it reached its limit.
+	// stopped, or with one round of Repeat. OtherWitness ends in another closed class.
+	// A witness is nil if none is called for, or if the search for it reached its limit.
 	Witness, OtherWitness []string
 
 	// Repeat, for an Unbounded net, can follow Witness again and again. Each round
@@ -64,6 +63,10 @@ type Verdict struct {
 // which methods apply. A net that has none is a verdict, not an error. A net with
 // delays that no engine takes is an [ErrNotApplicable].
 func Check(ctx context.Context, net *petri.Net, options Options) (*Verdict, error) {
+	standIn := net != nil && net.StandInRates
+	if standIn {
+		net = &petri.Net{Name: net.Name, Places: net.Places, Transitions: net.Transitions}
+	}
 	planner, err := newPlanner(net, options)
 	if err != nil {
 		return nil, err
@@ -80,7 +83,7 @@ func Check(ctx context.Context, net *petri.Net, options Options) (*Verdict, erro
 		return nil, classified(err)
 	}
 	v := newVerdict(analysis)
-	survey, err := planner.Survey(ctx, options.StandInRates)
+	survey, err := planner.Survey(ctx, standIn)
 	if err == nil {
 		v.open = survey.Open
 		v.Structure, err = newStructure(ctx, net, survey)

@@ -4,6 +4,7 @@ import (
 	"context"
 	"fmt"
 	"log"
+	"strings"
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -50,4 +51,68 @@ func ExampleCheck() {
 	}
 	fmt.Println(verdict.States, verdict.Status)
 	// Output: 536754176 ergodic
+}
+
+const repairShop = `
+place Working = 3, Broken
+transition fail:   Working -> Broken  rate 1  servers inf
+transition repair: Broken -> Working  rate 3`
+
+func readRepairShop(measures ...string) *petri.Net {
+	net, err := coalesce.Read("shop.spn", strings.NewReader(repairShop), coalesce.LoadOptions{Measures: measures})
+	if err != nil {
+		log.Fatal(err)
+	}
+	return net
+}
+
+func ExampleSolve() {
+	solution, err := coalesce.Solve(context.Background(), readRepairShop("down=Working == 0"), coalesce.SolveOptions{}, coalesce.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Printf("%s: all are down for %.0f/13 of the time\n", solution.Method, 13*solution.Measures[0].Value)
+	// Output: product: all are down for 1/13 of the time
+}
+
+func ExampleSampler_Estimate() {
+	sampler, err := coalesce.NewSampler(context.Background(), readRepairShop(), coalesce.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	estimates, err := sampler.Estimate(context.Background(), 1, coalesce.EstimateOptions{Precision: 0.005})
+	if err != nil {
+		log.Fatal(err)
+	}
+	repairs := estimates.Throughput[1]
+	fmt.Printf("%s fires about %.1f times in unit time\n", repairs.Name, repairs.Value)
+	// Output: repair fires about 2.0 times in unit time
+}
+
+func ExampleParseFormula() {
+	net := readRepairShop()
+	guard, err := coalesce.ParseFormula(net, "Broken >= 2")
+	if err != nil {
+		log.Fatal(err)
+	}
+	net.Transitions[1].Guard = guard // the crew waits for a second failure
+	verdict, err := coalesce.Check(context.Background(), net, coalesce.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(verdict.Explanation())
+	// Output: the steady state lies on 3 of the 4 markings; the others are left for good
+}
+
+func ExampleModes() {
+	net, err := coalesce.Load("bimodal:50", coalesce.LoadOptions{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	diagnosis, err := coalesce.Modes(context.Background(), net, 1, coalesce.Options{})
+	if err != nil {
+		log.Fatal(err)
+	}
+	fmt.Println(len(diagnosis.Survivors), "modes, joined by", diagnosis.Joining)
+	// Output: 2 modes, joined by [crossLR crossRL]
 }

@@ -47,10 +47,8 @@ type LoadOptions struct {
 	ValueSet string
 
 	// AnyTiming lets reading go on, with stand-ins, where only the sizes of rates are
-	// in doubt. It is for [Check], whose status they cannot change. InDoubt, if not nil,
-	// is called when there are such stand-ins.
+	// in doubt. The net then has StandInRates set, and only [Check] takes it.
 	AnyTiming bool
-	InDoubt   func()
 
 	// Measures adds measures to the net, each written "name=formula" with the
 	// formulas of the .spn language.
@@ -68,7 +66,7 @@ func (o LoadOptions) format() format.Options {
 	return format.Options{
 		Set: o.Set, Net: o.Net, Servers: o.Servers, Rates: o.Rates, IDs: o.IDs,
 		Exponential: o.Exponential, PIPEVersion: o.PIPEVersion, ValueSet: o.ValueSet,
-		AnyTiming: o.AnyTiming, InDoubt: o.InDoubt, Measures: o.Measures, Notice: o.Notice,
+		AnyTiming: o.AnyTiming, Measures: o.Measures, Notice: o.Notice,
 	}
 }
 

@@ -51,10 +51,6 @@ type Options struct {
 	// Survivors, if positive, prepares a Sampler for [Sampler.Candidates]: coupling
 	// then stops at that many markings.
 	Survivors int
-
-	// StandInRates keeps [Check] from any conclusion that depends on the rates. See
-	// [LoadOptions.InDoubt].
-	StandInRates bool
 }
 
 func (o Options) validate() error {
@@ -77,11 +73,19 @@ func (o Options) workers() int { return cmp.Or(o.Workers, runtime.GOMAXPROCS(0))
 
 func (o Options) engine() string { return cmp.Or(o.Engine, plan.Auto) }
 
-func newPlanner(net *petri.Net, o Options) (*plan.Planner, error) {
-	if net == nil {
-		return nil, invalid(errors.New("the net is nil; load or build one first"))
+// usable reports a fault in a net whose timing matters.
+func usable(net *petri.Net) error {
+	switch {
+	case net == nil:
+		return errors.New("the net is nil; load or build one first")
+	case net.StandInRates:
+		return errors.New("the net's rates are stand-ins; load it without AnyTiming, and settle what that asks")
 	}
-	if err := errors.Join(o.validate(), net.Validate()); err != nil {
+	return net.Validate()
+}
+
+func newPlanner(net *petri.Net, o Options) (*plan.Planner, error) {
+	if err := cmp.Or(o.validate(), usable(net)); err != nil {
 		return nil, invalid(err)
 	}
 	return &plan.Planner{Net: net, Budget: plan.Budget{

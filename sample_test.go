@@ -146,3 +146,13 @@ func TestErrorsHaveKinds(t *testing.T) {
 		}
 	}
 }
+
+func TestStandInRatesAreOnlyChecked(t *testing.T) {
+	net := testnet.BuiltIn(t, "loop:3,4")
+	net.StandInRates = true
+	_, err := coalesce.Check(t.Context(), net, coalesce.Options{})
+	testnet.Must(t, err)
+	if _, err := coalesce.NewSampler(t.Context(), net, coalesce.Options{}); !errors.Is(err, coalesce.ErrInvalid) {
+		t.Errorf("got %v", err)
+	}
+}

@@ -69,6 +69,7 @@ func forRealNets(t *testing.T, test func(*testing.T, *petri.Net, expectation)) {
 func TestRealNets(t *testing.T) {
 	forRealNets(t, func(t *testing.T, net *petri.Net, want expectation) {
 		if want.Status != "ergodic" && want.Status != "transient+one class" {
+			net.StandInRates = false // any rates will do for a refusal
 			_, err := coalesce.NewSampler(t.Context(), net, coalesce.Options{})
 			if t.Log(err); !errors.Is(err, coalesce.ErrNotApplicable) {
 				t.Fatal("it is not refused")

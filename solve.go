@@ -43,8 +43,8 @@ type Solution struct {
 	Residual   float64
 	Iterations int
 
-	// For a product form: why it holds, then a line for each queue of a Jackson network; and the natural logarithm of
-	// its normalising constant.
+	// Description says why a product form holds, and then has a line for each queue of its
+	// Jackson network. LogConstant is the natural logarithm of its normalising constant.
 	Description []string
 	LogConstant float64
 }

@@ -28,10 +28,7 @@ func Write(w io.Writer, net *petri.Net, formatName string, options WriteOptions)
 	if write == nil {
 		return invalid(fmt.Errorf("nets cannot be written in the format %q; choose among %s", formatName, strings.Join(format.Writable(), ", ")))
 	}
-	if net == nil {
-		return invalid(errors.New("the net is nil; load or build one"))
-	}
-	if err := net.Validate(); err != nil {
+	if err := usable(net); err != nil {
 		return invalid(err)
 	}
 	notices, err := write(w, net)

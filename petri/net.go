@@ -20,6 +20,10 @@ type Net struct {
 	Places      []Place
 	Transitions []Transition
 	Measures    []Measure
+
+	// StandInRates marks a net whose file leaves the sizes of its rates open. It can be
+	// checked, and nothing else.
+	StandInRates bool
 }
 
 // Measure names a function of the marking whose steady-state mean is wanted.

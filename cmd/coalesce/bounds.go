@@ -41,11 +41,10 @@ func boundsCommand(c console) *cobra.Command {
 }
 
 func (f *boundsFlags) run(ctx context.Context, model string, net *petri.Net, c console) error {
-	f.options.Memory = f.budget.options.Memory
 	for _, name := range f.assume {
 		f.options.Assume = append(f.options.Assume, coalesce.Assumption(name))
 	}
-	bounds, err := coalesce.Bounds(ctx, net, f.options)
+	bounds, err := coalesce.Bounds(ctx, net, f.options, f.budget.options)
 	if err != nil {
 		return err
 	}

@@ -21,7 +21,6 @@ func checkCommand(c console) *cobra.Command {
 		Args: oneModel,
 		RunE: func(command *cobra.Command, args []string) error {
 			f.model.options.AnyTiming = true
-			f.model.options.InDoubt = func() { f.budget.options.StandInRates = true }
 			return f.withModel(command.Context(), args[0], c, func(ctx context.Context, net *petri.Net) error {
 				verdict, err := coalesce.Check(ctx, net, f.budget.options)
 				if err != nil {

@@ -53,9 +53,7 @@ type Options struct {
 	ValueSet string
 
 	// AnyTiming lets reading go on where only the sizes of rates are in doubt.
-	// InDoubt, if not nil, is then called.
 	AnyTiming bool
-	InDoubt   func()
 
 	// Measures are further measures, each written "name=formula".
 	Measures []string
@@ -90,9 +88,6 @@ func read(name string, r io.Reader, opts Options) (*petri.Net, error) {
 	}
 	if err == nil && len(d.Doubts) > 0 && !opts.AnyTiming {
 		err = d.Doubts[0]
-	}
-	if err == nil && len(d.Doubts) > 0 && opts.InDoubt != nil {
-		opts.InDoubt()
 	}
 	if err != nil {
 		if fault, ok := errors.AsType[*source.Error](err); ok && text.Guessed {

@@ -74,7 +74,7 @@ func (r *Request) solutionOf(ctx context.Context, net *petri.Net, v *coalesce.Ve
 func isGeneral(t petri.Transition) bool { return t.Delay != nil }
 
 func (r *Report) bound(ctx context.Context) (err error) {
-	r.bounds, err = coalesce.Bounds(ctx, r.subject.Net, coalesce.BoundOptions{Memory: r.Options.Memory})
+	r.bounds, err = coalesce.Bounds(ctx, r.subject.Net, coalesce.BoundOptions{}, r.Options)
 	return err
 }
 

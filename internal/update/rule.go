@@ -54,7 +54,7 @@ func (r *Rule) FiresIn(system *event.System, marking []int) bool {
 
 // Within makes a copy of the rule, in room, that also needs a term to admit the marking.
 func (r *Rule) Within(cut event.Term, room *Rule) *Rule {
-	terms := append(room.Terms[:0], r.Terms...)
+	terms := slices.Insert(room.Terms[:0], 0, r.Terms...)
 	i, found := slices.BinarySearchFunc(terms, cut.Level, func(t event.Term, level int32) int { return int(t.Level - level) })
 	if found {
 		terms[i].Min, terms[i].Max = max(terms[i].Min, cut.Min), min(terms[i].Max, cut.Max)

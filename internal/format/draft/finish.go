@@ -23,7 +23,7 @@ func (n *Net) Finish(servers int, rates map[string]float64) (*petri.Net, error) 
 	if err := n.applyServers(servers); err != nil {
 		return nil, err
 	}
-	net := &petri.Net{Name: n.Name, Places: n.Places, Measures: n.Measures, Transitions: make([]petri.Transition, len(n.Transitions))}
+	net := &petri.Net{Name: n.Name, Places: n.Places, Measures: n.Measures, StandInRates: len(n.Doubts) > 0, Transitions: make([]petri.Transition, len(n.Transitions))}
 	var untimed, disabled []string
 	for i := range n.Transitions {
 		t := &n.Transitions[i]
