@@ -16,7 +16,7 @@ func limitsOf(net *petri.Net, bounds []int, quantities []measure.Quantity) []lim
 	most := &measure.Means{Tokens: make([]float64, len(net.Places)), Throughput: make([]float64, len(net.Transitions))}
 	for p := range most.Tokens {
 		if most.Tokens[p] = math.Inf(1); bounds != nil {
-			most.Tokens[p] = float64(max(bounds[p], 1))
+			most.Tokens[p] = float64(bounds[p])
 		}
 	}
 	total := 0.0

@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strings"
 
-	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/structure"
@@ -34,10 +33,16 @@ func Choose(ctx context.Context, net *petri.Net, flows []structure.Vector, confi
 	if ctx.Err() != nil {
 		return nil, context.Cause(ctx)
 	}
-	best := orders[0]
-	unbounded, err := saturation.PlainlyUnbounded(ctx, event.New(small, placeOf), r.options)
-	if r.note(err); !unbounded {
-		best = r.run(orders, vertexOf)
+	var best []int
+	if timed := allTimed(small); timed != nil {
+		r.net = timed
+		best = r.run(orders, vertexOf, firstAllowance)
+	}
+	if r.net = small; best == nil {
+		best = r.run(orders, vertexOf, lastAllowance)
+	}
+	if best == nil {
+		best = orders[0]
 	}
 	if err := r.stopped(); err != nil {
 		return nil, err
@@ -117,4 +122,18 @@ func withFewTokens(net *petri.Net) *petri.Net {
 		small.Places[i].Tokens = min(small.Places[i].Tokens, few)
 	}
 	return small
+}
+
+// allTimed returns the net with its immediate transitions made timed, or nil if it has none.
+// That has more markings, but ties the same places together, and is often tens of times
+// quicker to try.
+func allTimed(net *petri.Net) *petri.Net {
+	if !slices.ContainsFunc(net.Transitions, func(t petri.Transition) bool { return t.Immediate }) {
+		return nil
+	}
+	timed := &petri.Net{Places: net.Places, Transitions: slices.Clone(net.Transitions)}
+	for i := range timed.Transitions {
+		timed.Transitions[i].Immediate, timed.Transitions[i].Priority = false, 0
+	}
+	return timed
 }

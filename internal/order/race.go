@@ -37,13 +37,17 @@ const (
 	patience = 5
 )
 
-// run gives each order the same allowance of work, and raises it until one
-// finishes. If none ever does, the first wins. The order in which the model
-// declares its places runs too, and wins if it is clearly the best.
-func (r *race) run(orders [][]int, declared []int) []int {
+// run gives each order the same allowance of work, and raises it up to the last until one
+// finishes. If none does, it returns nil. The order in which the model declares its places
+// runs too, and wins if it is clearly the best.
+func (r *race) run(orders [][]int, declared []int, last int64) []int {
+	unbounded, err := saturation.PlainlyUnbounded(r.ctx, event.New(r.net, r.placeOf), r.options)
+	if r.note(err); unbounded {
+		return nil
+	}
 	size := int64(len(r.net.Places) + len(r.net.Transitions))
 	extra := 200 * size
-	for allowance := firstAllowance + extra; allowance <= lastAllowance+extra; allowance *= 4 {
+	for allowance := firstAllowance + extra; allowance <= last+extra; allowance *= 4 {
 		var best *measured
 		var bestWork int64
 		hopeful := false
@@ -70,7 +74,7 @@ func (r *race) run(orders [][]int, declared []int) []int {
 			break
 		}
 	}
-	return orders[0]
+	return nil
 }
 
 // betterWayUp returns an order or its reverse, whichever saturates with less

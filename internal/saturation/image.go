@@ -11,7 +11,7 @@ type imager struct {
 	*explorer
 	*fence
 	events []event.Event
-	starts map[int]*progress // 2i for firing event i, and 2i+1 for enabling it
+	starts map[int]*progress // 2i for firing event i, and 2i+1 for disabling it
 }
 
 func (x *explorer) newImager(events []event.Event, within *fence) imager {
@@ -21,12 +21,12 @@ func (x *explorer) newImager(events []event.Event, within *fence) imager {
 // fired returns the markings to which event i leads, priorities aside. The set may be
 // a node at or above the event's top level.
 func (m imager) fired(i int, set mdd.Node) mdd.Node {
-	return m.image(m.start(2*i), m.events[i].Terms, 1, set)
+	return m.image(m.start(2*i), m.events[i].Terms, set)
 }
 
-// enabling returns the markings that enable event i.
-func (m imager) enabling(i int, set mdd.Node) mdd.Node {
-	return m.image(m.start(2*i+1), m.events[i].Terms, 0, set)
+// disabling returns the markings that do not enable event i.
+func (m imager) disabling(i int, set mdd.Node) mdd.Node {
+	return m.failing(m.start(2*i+1), m.events[i].Terms, set)
 }
 
 func (m imager) start(operation int) *progress {
@@ -38,7 +38,15 @@ func (m imager) start(operation int) *progress {
 	return p
 }
 
-func (m imager) image(p *progress, terms []event.Term, times int32, set mdd.Node) mdd.Node {
+// termAt returns what some terms ask of a level at or above the first, and those below it.
+func termAt(level int32, terms []event.Term) (event.Term, []event.Term) {
+	if terms[0].Level == level {
+		return terms[0], terms[1:]
+	}
+	return event.Term{Level: level, Max: event.NoMax}, terms
+}
+
+func (m imager) image(p *progress, terms []event.Term, set mdd.Node) mdd.Node {
 	f := m.forest
 	if p == nil || set == mdd.Empty {
 		return mdd.Empty
@@ -49,21 +57,40 @@ func (m imager) image(p *progress, terms []event.Term, times int32, set mdd.Node
 	if result, ok := f.Lookup(p.tag, set, mdd.Empty); ok {
 		return result
 	}
-	term := event.Term{Level: f.Level(set), Max: event.NoMax}
-	if terms[0].Level == term.Level {
-		term, terms = terms[0], terms[1:]
-	}
+	term, below := termAt(f.Level(set), terms)
 	mark := f.Begin()
 	for _, e := range f.Edges(set) {
 		if !term.Admits(e.Value) {
 			continue
 		}
-		value, child := e.Value+times*term.Delta, m.image(p.after(term.Level, e.Value), terms, times, e.Child)
+		value, child := e.Value+term.Delta, m.image(p.after(term.Level, e.Value), below, e.Child)
 		if child != mdd.Empty && value > m.caps[term.Level] {
 			m.clip(term.Level)
 		} else {
 			f.Push(value, child)
 		}
+	}
+	return f.Store(p.tag, set, mdd.Empty, f.Finish(mark, term.Level, mdd.Empty))
+}
+
+func (m imager) failing(p *progress, terms []event.Term, set mdd.Node) mdd.Node {
+	f := m.forest
+	if p == nil || set == mdd.Empty {
+		return set
+	}
+	if len(terms) == 0 {
+		return mdd.Empty
+	}
+	if result, ok := f.Lookup(p.tag, set, mdd.Empty); ok {
+		return result
+	}
+	term, below := termAt(f.Level(set), terms)
+	mark := f.Begin()
+	for _, e := range f.Edges(set) {
+		if term.Admits(e.Value) {
+			e.Child = m.failing(p.after(term.Level, e.Value), below, e.Child)
+		}
+		f.Push(e.Value, e.Child)
 	}
 	return f.Store(p.tag, set, mdd.Empty, f.Finish(mark, term.Level, mdd.Empty))
 }
@@ -94,7 +121,7 @@ func (m imager) dead(set mdd.Node) mdd.Node {
 		}
 		result := f.Finish(mark, level, mdd.Empty)
 		for _, i := range byTop[level] {
-			result = f.Apply(mdd.Difference, result, m.enabling(i, result))
+			result = m.disabling(i, result)
 		}
 		known[set] = result
 		return result

@@ -110,10 +110,7 @@ func (s *saturator) fire(p *progress, terms []event.Term, level int32, set, with
 	if result, ok := f.Lookup(p.tag, set, within); ok {
 		return result
 	}
-	term := event.Term{Level: level, Max: event.NoMax}
-	if terms[0].Level == level {
-		term, terms = terms[0], terms[1:]
-	}
+	term, terms := termAt(level, terms)
 	mark := f.Begin()
 	for _, e := range f.Edges(set) {
 		if child := s.fireEdge(p, term, terms, e, within); child != mdd.Empty {

@@ -128,7 +128,7 @@ func (s *settler) newLeap(i int) *leap {
 // quiet returns the markings of a set that enable nothing of a class.
 func (s *settler) quiet(k *class, set mdd.Node) mdd.Node {
 	for _, u := range k.urgent {
-		set = s.firings.forest.Apply(mdd.Difference, set, s.urgents.enabling(u, set))
+		set = s.urgents.disabling(u, set)
 	}
 	return set
 }
@@ -157,7 +157,8 @@ func (s *settler) settle(c *cascade, set mdd.Node) (passed, tangible mdd.Node) {
 			}
 			set = s.quiet(&c.classes[k], set)
 		}
-		tangible, set = f.Unite(tangible, set), f.Apply(mdd.Difference, next, passed)
+		tangible, passed = f.Unite(tangible, set), f.Unite(passed, set)
+		set = f.Apply(mdd.Difference, next, passed)
 	}
 	return passed, tangible
 }

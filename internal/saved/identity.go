@@ -111,7 +111,7 @@ func (id *Identity) settings() [][2]string {
 		{"--distribution", fmt.Sprintf("%q", r.Distributions)},
 		{"-n", strconv.Itoa(r.N)},
 		{"the family of the --engine", r.Family},
-		{"the order in which product draws the places (which --memory or another release can change)", r.Order},
+		{"the order in which product draws the places (which another release can change)", r.Order},
 		{"the length of a replication (which another release or kind of processor can change)", fmt.Sprintf("%d steps in time %v", r.RunSteps, r.RunTime)},
 	}
 }
