@@ -52,7 +52,9 @@ func firstSamples(o Options) analysis {
 // A step that swallows the end of its context could give a poorer answer as if it were the whole.
 func TestAStopAtAnyPollGivesItsCauseOrTheWholeAnswer(t *testing.T) {
 	check := func(ctx context.Context, net *petri.Net) (any, error) { return Check(ctx, net, Options{}) }
-	bound := func(ctx context.Context, net *petri.Net) (any, error) { return Bounds(ctx, net, BoundOptions{}, Options{}) }
+	bound := func(ctx context.Context, net *petri.Net) (any, error) {
+		return Bounds(ctx, net, BoundOptions{}, Options{})
+	}
 	solve := func(ctx context.Context, net *petri.Net) (any, error) {
 		return Solve(ctx, net, SolveOptions{}, Options{})
 	}

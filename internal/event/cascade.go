@@ -117,8 +117,8 @@ func (c *Cascades) From(first []int32) ([]int32, error) {
 			}
 		}
 	}
-	add(first)
-	for done := 0; done < len(cascade); done++ {
+	done := 0
+	for add(first); done < len(cascade); done++ { // which grows as we go
 		add(c.Wakes[cascade[done]])
 	}
 	for _, u := range cascade {
