@@ -133,7 +133,7 @@ var spnStatement = regexp.MustCompile(`(?m)^\s*(param|place|transition|piece) `)
 
 func TestManualModels(t *testing.T) {
 	isModel := func(b block) bool {
-		return b.is("spn") || b.is("andl") || b.is("tina") || len(b.tags) == 0 && !isSession(b) && spnStatement.MatchString(b.text)
+		return b.is("spn") || b.is("andl") || b.is("tina") || len(b.tags) == 0 && !isTranscript(b) && spnStatement.MatchString(b.text)
 	}
 	eachBlock(t, isModel, func(t *testing.T, b block) {
 		var options coalesce.LoadOptions

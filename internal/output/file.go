@@ -54,7 +54,7 @@ func followed(path string) string {
 	return path
 }
 
-// hidden names a helper of a file, which no pattern of the shell takes for a result.
+// hidden names a companion of a file, which no pattern of the shell takes for a result.
 func hidden(path, ending string) string {
 	folder, name := filepath.Split(path)
 	return folder + "." + name + ending

@@ -9,6 +9,8 @@
 package envelope
 
 import (
+	"slices"
+
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/update"
 )
@@ -23,7 +25,7 @@ type Envelope struct {
 	rooms    []room
 	slack    int64
 	widths   []int32    // by level; a sure firing changes none
-	before   []Interval // scratch, by term
+	before   []Interval // by term of the last rule in doubt
 	doubts   int64
 	narrowed []int32 // levels whose short semiflows have yet to be looked at
 
@@ -68,22 +70,20 @@ func (e *Envelope) Run(rules []int32) {
 }
 
 // step applies any rule. Each of its levels gets the hull of the markings that
-// stay and those that fire.
-func (e *Envelope) step(rule *update.Rule) update.Effect {
+// stay and those that fire. It reports whether any may fire.
+func (e *Envelope) step(rule *update.Rule) bool {
 	open, guard := 0, update.Holds // conditions that may fail, and what is known of the guard
 	if rule.Guard != nil {
 		guard = rule.Guard.Start
 	}
-	exact, effect := true, update.Fired
-	e.before = e.before[:0]
-	for _, t := range rule.Terms {
+	exact := true
+	e.before = slices.Grow(e.before[:0], len(rule.Terms))[:len(rule.Terms)]
+	before, bounds := e.before, e.table.Bounds
+	for i, t := range rule.Terms {
 		x := e.At(t.Level)
-		e.before = append(e.before, x)
-		if max(x.Least, t.Min) > min(x.Most, t.Max, e.table.Bounds[t.Level]-t.Delta) {
-			return update.Nowhere
-		}
-		if x.Spends(t) {
-			effect = update.Spent
+		before[i] = x
+		if max(x.Least, t.Min) > min(x.Most, t.Max) {
+			return false
 		}
 		if x.Least < t.Min || x.Most > t.Max {
 			open++
@@ -95,7 +95,7 @@ func (e *Envelope) step(rule *update.Rule) update.Effect {
 		}
 	}
 	if guard == update.Fails {
-		return update.Nowhere
+		return false
 	}
 	if guard != update.Holds {
 		open += 2 // so that no single condition is taken to be the one that fails
@@ -103,7 +103,7 @@ func (e *Envelope) step(rule *update.Rule) update.Effect {
 	e.doubts++
 	changed := false
 	for i, t := range rule.Terms {
-		stays := e.before[i]
+		stays := before[i]
 		fires := Interval{Least: max(stays.Least, t.Min) + t.Delta, Most: min(stays.Most, t.Max) + t.Delta}
 		switch tooFew, tooMany := stays.Least < t.Min, stays.Most > t.Max; {
 		case open == 0:
@@ -114,14 +114,14 @@ func (e *Envelope) step(rule *update.Rule) update.Effect {
 		default:
 			stays.Least = t.Max + 1
 		}
-		hull := Interval{Least: min(stays.Least, fires.Least), Most: min(max(stays.Most, fires.Most), e.table.Bounds[t.Level])}
-		if hull != e.before[i] {
-			e.set(t.Level, e.before[i], hull)
+		hull := Interval{Least: min(stays.Least, fires.Least), Most: min(max(stays.Most, fires.Most), bounds[t.Level])}
+		if hull != before[i] {
+			e.set(t.Level, before[i], hull)
 			changed = true
 		}
 	}
 	if !changed {
-		return effect
+		return true
 	}
 	for _, t := range rule.Terms {
 		if e.widths[t.Level] > 0 {
@@ -129,7 +129,7 @@ func (e *Envelope) step(rule *update.Rule) update.Effect {
 		}
 	}
 	e.propagate()
-	return effect
+	return true
 }
 
 func (e *Envelope) set(level int32, from, to Interval) {

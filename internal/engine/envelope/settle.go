@@ -38,10 +38,22 @@ func (t *target) Fire(r int32) update.Effect {
 	if effect, sure := t.program.FireSurely(t.ends, r); sure {
 		return effect
 	}
-	return (*Envelope)(t).step(&t.table.Rules[r])
+	return t.step(&t.table.Rules[r])
 }
 
 func (t *target) FireWithin(r int32, cut event.Term) update.Effect {
 	t.doubtsAtStep = t.doubts
-	return (*Envelope)(t).step(t.table.Rules[r].Within(cut, &t.room))
+	return t.step(t.table.Rules[r].Within(cut, &t.room))
+}
+
+func (t *target) step(rule *update.Rule) update.Effect {
+	if !(*Envelope)(t).step(rule) {
+		return update.Nowhere
+	}
+	for i, term := range rule.Terms {
+		if t.before[i].Spends(term) {
+			return update.Spent
+		}
+	}
+	return update.Fired
 }

@@ -25,8 +25,10 @@ const (
 	gainShare = 32
 
 	// An envelope is slow to lose its last few doubts, and by then the diagram is
-	// narrow. So that takes over at a slack of one token in so many levels.
-	handOver = 5
+	// narrow. So that takes over at a slack of one token in so many levels, or at a
+	// slack so small that few markings can be left.
+	handOver   = 6
+	smallSlack = 10
 
 	// After that many openings in a row that did not halve the diagram, a set tries
 	// them ever more seldom.
@@ -67,6 +69,8 @@ func (o *opening) due() bool {
 	o.skipped++
 	return o.failures < hopeless || o.skipped > 4<<min(o.failures-hopeless, 16)
 }
+
+func enoughSlack(levels int) int64 { return int64(max(levels/handOver, min(levels/4, smallSlack))) }
 
 func (o *opening) begin() {
 	o.skipped = 0

@@ -90,7 +90,7 @@ func (e *Engine) NewSet() engine.Set {
 // Open is NewSet for those who need the set's size.
 func (e *Engine) Open() *Set {
 	s := &Set{
-		Engine: e, opening: opening{envelope: e.shape.New(), enough: int64(len(e.start)) / handOver},
+		Engine: e, opening: opening{envelope: e.shape.New(), enough: enoughSlack(len(e.start))},
 		diagram: newDiagram(e.program, len(e.start)), list: trajectory.NewLanes(e.program),
 		longestList: shortList, account: e.config.Memory.Open("coupling"), widening: widening{from: leastWidened},
 	}

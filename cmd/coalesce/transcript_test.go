@@ -1,6 +1,6 @@
 package main
 
-// The manual's sessions: blocks of "$ command" lines, each followed by all that it prints.
+// The manual's transcripts: blocks of "$ command" lines, each followed by all that it prints.
 
 import (
 	"os"
@@ -14,15 +14,15 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 )
 
-func isSession(b block) bool { return strings.HasPrefix(b.text, "$ ") && !b.is("norun") }
+func isTranscript(b block) bool { return strings.HasPrefix(b.text, "$ ") && !b.is("norun") }
 
-// The sessions of a page run in order, in a folder of their own that has the examples.
-func TestManualSessions(t *testing.T) {
+// The transcripts of a page run in order, in a folder of their own that has the examples.
+func TestManualTranscripts(t *testing.T) {
 	if _, err := exec.LookPath("sh"); err != nil {
 		t.Skip("there is no shell")
 	}
 	for _, p := range manual(t) {
-		if !slices.ContainsFunc(p.blocks, isSession) {
+		if !slices.ContainsFunc(p.blocks, isTranscript) {
 			continue
 		}
 		t.Run(p.name, func(t *testing.T) {
@@ -30,8 +30,8 @@ func TestManualSessions(t *testing.T) {
 			folder := t.TempDir()
 			testnet.Must(t, os.CopyFS(filepath.Join(folder, "examples"), os.DirFS(filepath.Join(repository, "examples"))))
 			for _, b := range p.blocks {
-				if isSession(b) && (!b.is("slow") || os.Getenv("COALESCE_SLOW") != "") {
-					runSession(t, b, folder)
+				if isTranscript(b) && (!b.is("slow") || os.Getenv("COALESCE_SLOW") != "") {
+					runTranscript(t, b, folder)
 				}
 			}
 		})
@@ -45,7 +45,7 @@ func showsError(output string) bool {
 	return strings.Count("\n"+output, "\ncoalesce: ") > strings.Count("\n"+output, "\ncoalesce: note: ")
 }
 
-func runSession(t *testing.T, b block, folder string) {
+func runTranscript(t *testing.T, b block, folder string) {
 	t.Helper()
 	for _, step := range regexp.MustCompile(`(?m)^\$ `).Split(b.text, -1)[1:] {
 		line := commandLine.FindString(step)
