@@ -60,8 +60,8 @@ type Verdict struct {
 }
 
 // Check counts a net's markings, and decides whether it has one steady state and
-// which methods apply. A net that has none is a verdict, not an error. A net with
-// delays that no engine takes is an [ErrNotApplicable].
+// which methods apply. A net that has none is a verdict, not an error. So is a net
+// with delays that no engine takes.
 func Check(ctx context.Context, net *petri.Net, options Options) (*Verdict, error) {
 	standIn := net != nil && net.StandInRates
 	if standIn {

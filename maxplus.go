@@ -74,6 +74,11 @@ func maxplusVerdict(model *maxplus.Model) *Verdict {
 // checkGeneral is Check for a net that is no Markov chain.
 func checkGeneral(ctx context.Context, planner *plan.Planner) (*Verdict, error) {
 	model, err := planner.MaxPlus(ctx)
+	if refusal, ok := errors.AsType[*engine.Refusal](err); ok {
+		v := &Verdict{Status: Unknown, unknown: refusal.Error()}
+		v.Structure, err = newStructure(ctx, planner.Net, plan.SurveyRefused(maxplus.General(planner.Net), refusal))
+		return v, err
+	}
 	if err != nil {
 		return nil, err
 	}

@@ -121,12 +121,15 @@ func TestWhatMaxPlusCannotDoIsExplained(t *testing.T) {
 	const race = roundTrip + "transition other: a -> b rate 1"
 	const lockstep = "place a = 2, b, c\ntransition t: a -> b delay constant(1)\ntransition u: b -> c delay constant(1)\ntransition v: c -> a delay constant(1)"
 	const routed = "place a = 1\ntransition t: a -> a rate 1 route 1\ntransition u: a -> a rate 2 route 1"
+	if r := decode[struct{ Status, Explanation string }](t, succeed(t, race, "check - --format json")); r.Status != "unknown" || !strings.Contains(r.Explanation, "race among") {
+		t.Errorf("check gives %v", r)
+	}
 	for _, c := range []struct {
 		model, line string
 		code        int
 		want        string
 	}{
-		{race, "check -", 3, `transition "go" has a general (constant) delay`},
+		{race, "sample -", 3, `transition "go" has a general (constant) delay`},
 		{race, "estimate -", 3, "race among other times"},
 		{lockstep, "sample -", 4, "not reached rank one 1048576 steps back"},
 		{roundTrip, "sample - --engine mdd", 3, "use estimate"},

@@ -7,6 +7,7 @@ import (
 	"errors"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/maxplus"
 	"github.com/coalesce-spn/coalesce/internal/phase"
@@ -68,16 +69,26 @@ func (p *Planner) TwinAnalysis(ctx context.Context) (*saturation.Analysis, error
 
 // SurveyGeneral is Survey for a net that MaxPlus takes, and that has such a transition.
 func SurveyGeneral(general *petri.Transition, regenerates bool) *Survey {
+	if !regenerates {
+		return surveyBeyondMarkov(general,
+			Method{Undecided: true, Reason: "if its product reaches rank one, which bounded times do not ensure"},
+			Method{Undecided: true, Reason: "if maxplus does"})
+	}
+	return surveyBeyondMarkov(general, Method{Applies: true}, Method{Applies: true, Reason: "from maxplus samples"})
+}
+
+// SurveyRefused is the same for a net that MaxPlus refuses.
+func SurveyRefused(general *petri.Transition, refusal *engine.Refusal) *Survey {
+	return surveyBeyondMarkov(general, Method{Reason: refusal.Reason}, Method{Reason: "no engine takes the net"})
+}
+
+func surveyBeyondMarkov(general *petri.Transition, own, estimate Method) *Survey {
 	s, reason := &Survey{}, "it needs a Markov chain"
 	for _, name := range append(slices.Clone(Engines), Product) {
 		s.Methods = append(s.Methods, Method{Name: name, Reason: reason})
 	}
 	s.Methods[0].Reason += ", and " + maxplus.Departure(general)
-	own, estimate := Method{Name: MaxPlus, Applies: true}, Method{Name: "estimate", Applies: true, Reason: "from maxplus samples"}
-	if !regenerates {
-		own = Method{Name: MaxPlus, Undecided: true, Reason: "if its product reaches rank one, which bounded times do not ensure"}
-		estimate = Method{Name: "estimate", Undecided: true, Reason: "if maxplus does"}
-	}
+	own.Name, estimate.Name = MaxPlus, "estimate"
 	s.Methods = append(s.Methods, own, estimate, Method{Name: "solve", Reason: reason}, byStructure)
 	return s
 }

@@ -31,9 +31,6 @@ func (r *Report) check(ctx context.Context) (err error) {
 
 // refusal saves repeating an analysis whose end the verdict already tells.
 func (r *Report) refusal(method string) error {
-	if g := r.gaps[verdict]; g != nil && g.State == inapplicable && r.subject.Net != nil {
-		return doesNotApply("no engine takes this net, as the verdict explains")
-	}
 	if r.verdict == nil {
 		return nil
 	}
