@@ -108,7 +108,7 @@ func TestAPartThatIsMissingSaysWhy(t *testing.T) {
 	for model, phrases := range map[string][]string{
 		"place A = 1, B\ntransition t: A -> B rate 1":                        {`deadlock No transition is enabled after firing \[t\]`, `estimates: not applicable`, `B \[1, 1\]`},
 		"place Q\ntransition in: 0 -> Q rate 1\ntransition t: Q -> 0 rate 2": {`unbounded`, `By product form`, `modes: not applicable. It needs a bounded net`},
-		"place A = 2\ntransition t: 2 A -> 2 A delay constant(1) when A < 3": {`verdict: not applicable`, `coupling: not applicable. It needs a Markov chain`},
+		"place A = 2\ntransition t: 2 A -> 2 A delay constant(1) when A < 3": {`unknown The maxplus engine does not apply`, `coupling: not applicable. It needs a Markov chain`},
 		strings.Replace(queue, "rate 2", "delay uniform(0, 1)", 1):           {`exact values: not applicable. It needs a Markov chain`, `Engine maxplus`},
 	} {
 		expect(t, gather(t, request(model)), phrases...)

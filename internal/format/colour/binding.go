@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // unbound is the colour of a variable that has none yet, and of terms over it.
@@ -53,39 +52,6 @@ func (b *Binding) Bag(t *Term) (Bag, error) {
 	return bag, b.err
 }
 
-// Holds returns the value of a condition.
-func (b *Binding) Holds(c *Condition) (bool, error) {
-	holds := b.holds(c)
-	return holds, b.err
-}
-
-// Tokens returns the formula for the tokens of a place that have the colours of a
-// term, each as often as the term has it. A nil term stands for all colours.
-func (b *Binding) Tokens(line int, p *Place, t *Term) (*petri.Formula, error) {
-	if t == nil {
-		t = All(p.Sort)
-	}
-	if !t.Sort.Same(p.Sort) {
-		return nil, mismatch(line, "the token count of "+source.Quote(p.Name), t.Sort, p.Sort)
-	}
-	var terms []*petri.Formula
-	bag := b.bag(t)
-	if !b.Spend(stepsPerFormula * len(bag)) {
-		return nil, b.err
-	}
-	for _, item := range bag {
-		tokens := petri.TokensOf(p.Unfolded(item.Colour))
-		if item.Count > 1 {
-			tokens = petri.Mul.Of(petri.NumberOf(float64(item.Count)), tokens)
-		}
-		terms = append(terms, tokens)
-	}
-	if len(terms) == 0 {
-		return petri.NumberOf(0), nil
-	}
-	return petri.Add.Of(terms...), nil
-}
-
 // Spend counts work towards [MaxSteps], and reports whether the unfolding goes on.
 // A reader calls it for what its hooks do.
 func (b *Binding) Spend(steps int) bool {
@@ -126,12 +92,6 @@ func within(terms ...*Term) mentions {
 		m.parts = append(m.parts, &t.mentions)
 	}
 	return m
-}
-
-// Variables returns those that a term or a condition mentions.
-func (m *mentions) Variables() []*Variable {
-	found, _ := m.search()
-	return found
 }
 
 // search returns the variables in the order of first mention, and its own steps.

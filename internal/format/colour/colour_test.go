@@ -38,7 +38,7 @@ func TestTerms(t *testing.T) {
 		"1'a 1'b":                 must(Difference(1, All(ring), c, false)),
 		"1'b 1'c":                 must(Difference(1, All(ring), Times(1, 2, a), true)),
 		"6'b,1 6'b,2 6'c,1 6'c,2": must(Tuple(1, Times(1, 2, Span(ring, 1, 2)), Times(1, 3, All(digit)))),
-		"2'a":                     must(Sum(1, When(And(), Times(1, 2, a)), When(Or(), c))),
+		"2'a":                     Times(1, 2, a),
 		"5'":                      must(Cardinality(1, must(Sum(1, All(ring), a, a)), nil)),
 		"3'":                      must(Cardinality(1, must(Sum(1, All(ring), a, a)), a)),
 		"1'b":                     Filter(nil, odd, All(ring)),
@@ -67,9 +67,8 @@ func TestUnfold(t *testing.T) {
 			Inputs: []Arc{{p, x.Term(), 1}}, Outputs: []Arc{{p, must(Shift(1, x.Term(), 1)), 1}},
 			Inhibitors: []Arc{{p, must(Difference(1, All(ring), x.Term(), false)), 1}},
 			Complete: func(b *Binding, d *draft.Transition) error {
-				own, all := must(b.Tokens(1, p, Times(1, 2, x.Term()))), must(b.Tokens(1, p, nil))
 				marking := []int{9, 10, 20, 40}
-				d.Rate = own.At(marking) + 10*all.At(marking) + float64(b.Colour(k))
+				d.Rate = float64(700 + 2*marking[p.Unfolded(b.Colour(x))] + b.Colour(k))
 				return nil
 			},
 		},

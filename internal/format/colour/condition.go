@@ -36,14 +36,6 @@ func (b *Binding) truth(c *Condition) truth {
 	return c.value(b)
 }
 
-func (b *Binding) holds(c *Condition) bool {
-	value := b.truth(c)
-	if value == open {
-		b.failUnbound()
-	}
-	return value == yes
-}
-
 // Test returns a condition of the reader's own, which depends on the given variables.
 func Test(uses []*Variable, holds func(*Binding) (bool, error)) *Condition {
 	return &Condition{mentions{variables: uses}, func(b *Binding) truth {

@@ -83,16 +83,6 @@ func TimesBy(line int, uses []*Variable, count func(*Binding) (int, error), t *T
 	}}
 }
 
-// When returns a term where a condition holds, and nothing elsewhere.
-func When(c *Condition, t *Term) *Term {
-	return &Term{Sort: t.Sort, mentions: mentions{parts: []*mentions{&c.mentions, &t.mentions}}, multiset: func(b *Binding) Bag {
-		if !b.holds(c) {
-			return nil
-		}
-		return b.bag(t)
-	}}
-}
-
 // Filter returns those colours of a term that pass a test, which may depend on the
 // given variables.
 func Filter(uses []*Variable, keep func(b *Binding, colour int) (bool, error), t *Term) *Term {

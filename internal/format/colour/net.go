@@ -20,8 +20,7 @@ const (
 
 // What costs more than a step.
 const (
-	stepsPerItem    = 8  // a colour put in a bag
-	stepsPerFormula = 32 // a token count put in a formula
+	stepsPerItem = 8 // a colour put in a bag
 )
 
 // Net is a coloured net.
