@@ -19,6 +19,15 @@ func (l *Layer) Width() int { return len(l.First) - 1 }
 // Node returns the edges of node n.
 func (l *Layer) Node(n Node) []Edge { return l.Edges[l.First[n]:l.First[n+1]] }
 
+// Range returns the least and the greatest value of the layer's variable.
+func (l *Layer) Range() (least, most int32) {
+	least = l.Edges[0].Value
+	for _, e := range l.Edges {
+		least, most = min(least, e.Value), max(most, e.Value)
+	}
+	return least, most
+}
+
 // Flatten copies a finite set out of the forest. It returns nil for Empty.
 func (f *Forest) Flatten(set Node) Layers {
 	if set == Empty {
@@ -100,9 +109,7 @@ func (ls Layers) Count() *big.Int {
 func (ls Layers) Bounds() []int32 {
 	bounds := make([]int32, len(ls))
 	for level := range ls {
-		for _, e := range ls[level].Edges {
-			bounds[level] = max(bounds[level], e.Value)
-		}
+		_, bounds[level] = ls[level].Range()
 	}
 	return bounds
 }

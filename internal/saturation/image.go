@@ -109,22 +109,30 @@ func (m imager) dead(set mdd.Node) mdd.Node {
 		}
 		byTop[e.Terms[0].Level] = append(byTop[e.Terms[0].Level], i)
 	}
-	known := map[mdd.Node]mdd.Node{mdd.Empty: mdd.Empty, mdd.Full: mdd.Full}
-	var dead func(mdd.Node) mdd.Node
-	dead = func(set mdd.Node) mdd.Node {
-		if result, ok := known[set]; ok {
+	return bottomUp(f, set, mdd.Full, func(n, dead mdd.Node) mdd.Node {
+		for _, i := range byTop[f.Level(n)] {
+			dead = m.disabling(i, dead)
+		}
+		return dead
+	})
+}
+
+// bottomUp rebuilds each node of a finite set once, from its rebuilt children, and lets
+// amend change the result. The paths end in last.
+func bottomUp(f *mdd.Forest, set, last mdd.Node, amend func(n, rebuilt mdd.Node) mdd.Node) mdd.Node {
+	known := map[mdd.Node]mdd.Node{mdd.Empty: mdd.Empty, mdd.Full: last}
+	var visit func(mdd.Node) mdd.Node
+	visit = func(n mdd.Node) mdd.Node {
+		if result, ok := known[n]; ok {
 			return result
 		}
-		level, mark := f.Level(set), f.Begin()
-		for _, e := range f.Edges(set) {
-			f.Push(e.Value, dead(e.Child))
+		mark := f.Begin()
+		for _, e := range f.Edges(n) {
+			f.Push(e.Value, visit(e.Child))
 		}
-		result := f.Finish(mark, level, mdd.Empty)
-		for _, i := range byTop[level] {
-			result = m.disabling(i, result)
-		}
-		known[set] = result
+		result := amend(n, f.Finish(mark, f.Level(n), mdd.Empty))
+		known[n] = result
 		return result
 	}
-	return dead(set)
+	return visit(set)
 }

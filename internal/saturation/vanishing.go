@@ -15,24 +15,12 @@ import (
 // level, so one pass serves them all.
 func (s *settler) overLeaps(set, keep mdd.Node, result func(*leap, mdd.Node) mdd.Node) mdd.Node {
 	f := s.firings.forest
-	known := map[mdd.Node]mdd.Node{mdd.Empty: mdd.Empty, mdd.Full: keep}
-	var visit func(mdd.Node) mdd.Node
-	visit = func(n mdd.Node) mdd.Node {
-		if all, ok := known[n]; ok {
-			return all
-		}
-		level, mark := f.Level(n), f.Begin()
-		for _, e := range f.Edges(n) {
-			f.Push(e.Value, visit(e.Child))
-		}
-		all := f.Finish(mark, level, mdd.Empty)
-		for _, l := range s.leaps[level] {
+	return bottomUp(f, set, keep, func(n, all mdd.Node) mdd.Node {
+		for _, l := range s.leaps[f.Level(n)] {
 			all = f.Unite(all, result(l, n))
 		}
-		known[n] = all
 		return all
-	}
-	return visit(set)
+	})
 }
 
 // passed returns a set of tangible markings with all that one leap passes from it.

@@ -39,8 +39,7 @@ func NewModel(request *measure.Request) *Model {
 			lists[p] = append(lists[p], int32(reader))
 		}
 	}
-	declared := event.New(&petri.Net{Places: net.Places}, nil)
-	declared.Net = net
+	declared := event.New(net, nil)
 	for i := range net.Transitions {
 		t := &net.Transitions[i]
 		reads := event.FormulaPlaces(t)

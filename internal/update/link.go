@@ -9,7 +9,6 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/petri"
 )
 
 type settling struct {
@@ -81,12 +80,9 @@ func (table *Table) makeRoom() {
 
 func tokenRanges(set mdd.Layers) []event.Term {
 	ranges := make([]event.Term, len(set))
-	for level, layer := range set {
-		r := event.Term{Level: int32(level), Min: petri.MaxTokens}
-		for _, e := range layer.Edges {
-			r.Min, r.Max = min(r.Min, e.Value), max(r.Max, e.Value)
-		}
-		ranges[level] = r
+	for level := range set {
+		least, most := set[level].Range()
+		ranges[level] = event.Term{Level: int32(level), Min: least, Max: most}
 	}
 	return ranges
 }

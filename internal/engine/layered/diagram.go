@@ -41,12 +41,8 @@ func (d *diagram) offset(level int32) int32 { return d.extent(level).Least - d.l
 // hull returns the least intervals around a set.
 func hull(set mdd.Layers) []envelope.Interval {
 	intervals := make([]envelope.Interval, len(set))
-	for level, layer := range set {
-		x := envelope.Interval{Least: layer.Edges[0].Value}
-		for _, e := range layer.Edges {
-			x.Least, x.Most = min(x.Least, e.Value), max(x.Most, e.Value)
-		}
-		intervals[level] = x
+	for level := range set {
+		intervals[level].Least, intervals[level].Most = set[level].Range()
 	}
 	return intervals
 }
