@@ -3,9 +3,8 @@ package coalesce
 import (
 	"context"
 	"errors"
-	"fmt"
 	"iter"
-	"slices"
+	"math/big"
 
 	"github.com/coalesce-spn/coalesce/internal/estimate"
 	"github.com/coalesce-spn/coalesce/internal/measure"
@@ -20,7 +19,8 @@ type EstimateOptions struct {
 
 	// Precision, if positive, goes on until no interval reaches farther from its value
 	// than that part of it: 0.01 for 1%. It covers the mean tokens, throughputs and
-	// measures that were seen to vary, or those of them that Precise names.
+	// measures, or those of them that Precise names. Each must be reliable too, and if
+	// that is out of reach the estimate ends with an [ErrLimit].
 	Precision float64
 	Precise   []string
 
@@ -44,10 +44,15 @@ type Estimates struct {
 	// firings that takes.
 	Duration float64
 	Steps    int
+
+	// Advice says what to try for a result that is not reliable, or that [Solve] would
+	// answer at once. It may be empty.
+	Advice string
 }
 
 // Estimate averages over independent runs, each of which starts at a perfect sample, so
 // there is no warm-up and no bias. The result depends on the seed and not on the workers.
+// A value that rests on too little evidence says so in its [Value.Doubt].
 //
 // If it is cut short after two replications or more, it returns what those give beside the
 // error.
@@ -62,7 +67,7 @@ func (s *Sampler) Estimate(ctx context.Context, seed uint64, o EstimateOptions) 
 	}
 	return &Estimates{
 		Results: estimate.Results[Results](job.Summary), Confidence: job.Level(), Replications: job.Summary.Replications,
-		Duration: job.Length.Duration, Steps: job.Length.Steps,
+		Duration: job.Summary.Length.Duration, Steps: job.Summary.Length.Steps, Advice: job.Summary.Advice(),
 	}, err
 }
 
@@ -79,31 +84,41 @@ func (s *Sampler) job(ctx context.Context, seed uint64, o estimate.Options) (*es
 	if err != nil {
 		return nil, err
 	}
-	columns, rowOf := estimate.Columns(s.net, bounds)
-	for _, name := range o.Precise {
-		if !slices.ContainsFunc(columns, func(c estimate.Column) bool { return c.Name == name }) {
-			return nil, invalid(fmt.Errorf("a precision is asked of %q; name a place, a transition or a measure", name))
-		}
+	estimator := s.estimator(request)
+	estimator.Seed, estimator.Workers, estimator.Bounds = seed, s.options.workers(), bounds
+	if err := estimator.CheckNames(o); err != nil {
+		return nil, invalid(err)
 	}
-	if s.maxplus != nil {
-		throughputs := slices.IndexFunc(columns, func(c estimate.Column) bool { return c.Kind == measure.Throughput })
-		for _, t := range s.maxplus.Cycles() {
-			columns[throughputs+t].Cycle = true
-		}
-	}
-	estimator := estimate.Estimator{Open: s.openRuns(request), Seed: seed, Workers: s.options.workers()}
 	phase.Begin(ctx, phase.Pilots)
-	length, err := estimator.Pilot(ctx)
+	job, err := estimator.NewJob(ctx, o)
 	if err != nil {
 		return nil, classified(err)
 	}
 	phase.Begin(ctx, phase.Replications)
-	return &estimate.Job{
-		Options: o, Length: length, Summary: estimate.NewSummary(columns, o.Distributions, o.Level()),
-		Rows: func(ctx context.Context, first, n int) iter.Seq2[estimate.Row, error] {
-			return rows(estimator.Replications(ctx, first, n, length.Duration), rowOf)
-		},
-	}, nil
+	replications := job.Rows
+	job.Rows = func(ctx context.Context, first, n int) iter.Seq2[estimate.Row, error] {
+		return rows(replications(ctx, first, n), func(row estimate.Row) estimate.Row { return row })
+	}
+	return job, nil
+}
+
+// quickMarkings is how many markings, tangible and vanishing, are solved for within about a second.
+const quickMarkings = 50_000
+
+func (s *Sampler) estimator(request *measure.Request) *estimate.Estimator {
+	if s.maxplus != nil {
+		open := func() estimate.Run { return s.maxplus.NewRun(request) }
+		return &estimate.Estimator{Request: request, Open: open, Cycles: s.maxplus.Cycles()}
+	}
+	e := estimate.Markov(request, s.openDrawer)
+	e.Forest.Memory = s.options.memory()
+	if s.direct != nil {
+		e.Analysis, e.Solvable = s.direct.Analysis, true
+		return e
+	}
+	e.Analysis = s.plan.Analysis
+	e.Solvable = e.Analysis != nil && e.Analysis.Passed.Count().Cmp(big.NewInt(quickMarkings)) <= 0
+	return e
 }
 
 // rows turns replications into what a summary takes, and classifies their errors.

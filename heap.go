@@ -6,16 +6,13 @@ import (
 	"errors"
 	"fmt"
 	"iter"
-	"math"
 
 	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/estimate"
 	"github.com/coalesce-spn/coalesce/internal/format"
 	"github.com/coalesce-spn/coalesce/internal/inside"
-	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/maxplus"
-	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/update"
 )
@@ -33,6 +30,7 @@ func LoadHeap(path string, options LoadOptions) (*heaps.Heap, error) {
 // The heap must not change while it is in use.
 type HeapSampler struct {
 	door
+	model   *heaps.Heap
 	heap    *maxplus.Heap
 	workers int
 }
@@ -52,11 +50,11 @@ func NewHeapSampler(heap *heaps.Heap, options Options) (*HeapSampler, error) {
 	if err := refuseSets(options); err != nil {
 		return nil, classified(err)
 	}
-	prepared, err := maxplus.NewHeap(heap, maxplus.Budget{Memory: limit.NewMemory(cmp.Or(options.Memory, limit.DefaultMemory())), MaxSteps: options.MaxSteps})
+	prepared, err := maxplus.NewHeap(heap, maxplus.Budget{Memory: options.memory(), MaxSteps: options.MaxSteps})
 	if err != nil {
 		return nil, classified(err)
 	}
-	s := &HeapSampler{heap: prepared, workers: options.workers()}
+	s := &HeapSampler{model: heap, heap: prepared, workers: options.workers()}
 	s.door = inside.NewDoor(inside.View{Job: s.job})
 	return s, nil
 }
@@ -88,7 +86,7 @@ func (s *HeapSampler) Growth(ctx context.Context, seed uint64, o EstimateOptions
 		return nil, err
 	}
 	rate := estimate.Results[Results](job.Summary).MeanTokens[0]
-	return &Growth{Rate: rate, Confidence: job.Level(), Replications: job.Summary.Replications, Pieces: job.Length.Steps}, err
+	return &Growth{Rate: rate, Confidence: job.Level(), Replications: job.Summary.Replications, Pieces: job.Summary.Length.Steps}, err
 }
 
 func (s *HeapSampler) job(_ context.Context, seed uint64, o estimate.Options) (*estimate.Job, error) {
@@ -98,10 +96,9 @@ func (s *HeapSampler) job(_ context.Context, seed uint64, o estimate.Options) (*
 	if err := o.Validate(); err != nil {
 		return nil, invalid(err)
 	}
-	// To the summary the rate is like the tokens of a place without a bound.
-	columns, pieces := []estimate.Column{{Kind: measure.Tokens, Name: "growth rate", High: math.Inf(1)}}, s.heap.RunLength()
+	pieces := s.heap.RunLength()
 	return &estimate.Job{
-		Options: o, Length: estimate.Length{Steps: pieces}, Summary: estimate.NewSummary(columns, nil, o.Level()),
+		Options: o, Summary: estimate.NewSummary(estimate.GrowthDesign(s.model, pieces, o)),
 		Rows: func(ctx context.Context, first, n int) iter.Seq2[estimate.Row, error] {
 			rates := s.heap.Growths(ctx, update.Skip(seed, uint64(first)), n, s.workers, pieces)
 			return rows(rates, func(rate float64) estimate.Row { return estimate.Row{{rate}, nil} })

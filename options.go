@@ -71,6 +71,10 @@ func (o Options) validate() error {
 
 func (o Options) workers() int { return cmp.Or(o.Workers, runtime.GOMAXPROCS(0)) }
 
+func (o Options) memory() *limit.Memory {
+	return limit.NewMemory(cmp.Or(o.Memory, limit.DefaultMemory()))
+}
+
 func (o Options) engine() string { return cmp.Or(o.Engine, plan.Auto) }
 
 // usable reports a fault in a net whose timing matters.
@@ -89,7 +93,7 @@ func newPlanner(net *petri.Net, o Options) (*plan.Planner, error) {
 		return nil, invalid(err)
 	}
 	return &plan.Planner{Net: net, Budget: plan.Budget{
-		Forest:    mdd.Config{Memory: limit.NewMemory(cmp.Or(o.Memory, limit.DefaultMemory()))},
+		Forest:    mdd.Config{Memory: o.memory()},
 		MaxTokens: o.MaxTokens,
 		MaxSteps:  o.MaxSteps,
 	}}, nil

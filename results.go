@@ -17,6 +17,10 @@ import (
 type Value struct {
 	Name             string
 	Value, Low, High float64
+
+	// Doubt is empty if the value is reliable. Otherwise it says why an estimate rests on too
+	// little evidence, and then its interval may well miss the true value.
+	Doubt string
 }
 
 // Results are averages over time in the steady state. Each list is in the net's order.
@@ -93,13 +97,13 @@ func (r *Results) add(q *measure.Quantity, x estimate.Interval) {
 		measure.Tokens: &r.MeanTokens, measure.Throughput: &r.Throughput, measure.Utilisation: &r.Utilisation,
 		measure.WaitingTime: &r.WaitingTime, measure.Formula: &r.Measures,
 	}[q.Kind]
-	*list = append(*list, Value{q.Name, x.Value, x.Low, x.High})
+	*list = append(*list, Value{Name: q.Name, Value: x.Value, Low: x.Low, High: x.High})
 }
 
 func (r *Results) addDistribution(place string, probabilities []estimate.Interval) {
 	d := Distribution{Place: place}
 	for count, x := range probabilities {
-		d.Probability = append(d.Probability, Value{strconv.Itoa(count), x.Value, x.Low, x.High})
+		d.Probability = append(d.Probability, Value{Name: strconv.Itoa(count), Value: x.Value, Low: x.Low, High: x.High})
 	}
 	r.Distributions = append(r.Distributions, d)
 }

@@ -12,7 +12,6 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/estimate"
 	"github.com/coalesce-spn/coalesce/internal/inside"
 	"github.com/coalesce-spn/coalesce/internal/maxplus"
-	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/product"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
@@ -158,14 +157,6 @@ func (s *Sampler) Samples(ctx context.Context, seed uint64, n int) iter.Seq2[[]i
 			}
 		}
 	}
-}
-
-// openRuns returns what opens a stationary trajectory.
-func (s *Sampler) openRuns(request *measure.Request) func() estimate.Run {
-	if s.maxplus != nil {
-		return func() estimate.Run { return s.maxplus.NewRun(request) }
-	}
-	return estimate.Markov(request, s.openDrawer)
 }
 
 func (s *Sampler) openDrawer() (estimate.Draw, func()) {

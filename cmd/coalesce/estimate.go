@@ -44,7 +44,7 @@ func estimateCommand(c console) *cobra.Command {
 	}
 	flags := command.Flags()
 	flags.IntVarP(&f.options.Replications, "replications", "n", 0, "make `N` replications (default 100); with --precision, at most N")
-	flags.Var((*fraction)(&f.options.Precision), "precision", "go on until each interval is within this part of its value, such as 1%")
+	flags.Var((*fraction)(&f.options.Precision), "precision", "go on until each result is reliable, and within this part of its value, such as 1%")
 	flags.StringArrayVar(&f.options.Precise, "precise", nil, "ask the precision only of the place, transition or measure `NAME` (repeatable)")
 	flags.Var((*fraction)(&f.options.Confidence), "confidence", "the level of the intervals (default 95%)")
 	f.runFlags.register(flags, "replications")
@@ -72,7 +72,11 @@ func (f *estimateFlags) run(ctx context.Context, model string, c console) error 
 		case f.output.toFile() && !sweep:
 			return nil, e.save(ctx, c, &f.runFlags, &f.output)
 		}
-		return e.answer(ctx, c)
+		answer, err := e.answer(ctx, c)
+		if answer != nil {
+			sayDoubts(c, &f.output, answer)
+		}
+		return answer, err
 	}
 	f.ofHeap = func(ctx context.Context, heap *heaps.Heap) (*output.Answer, error) {
 		e, err := f.growth(ctx, model, heap)
@@ -124,7 +128,8 @@ func (f *estimateFlags) prepare(ctx context.Context, view *inside.View, head *sa
 	run := &head.Run
 	run.N, run.Confidence, run.Distributions = job.Most(), job.Level(), job.Distributions
 	run.Precision, run.Precise = job.Precision, slices.Compact(slices.Sorted(slices.Values(job.Precise)))
-	run.RunTime, run.RunSteps, head.Layout.Quantities = job.Length.Duration, job.Length.Steps, job.Summary.Columns
+	run.SetLength(job.Summary.Length)
+	head.Layout.Quantities, head.Layout.Outline = job.Summary.Columns, job.Summary.Outline
 	return &estimation{job, head, start, setUp}, nil
 }
 

@@ -52,6 +52,7 @@ func (e *estimation) answer(ctx context.Context, c console) (*output.Answer, err
 // save writes the answer to a file, with checkpoints on the way.
 func (e *estimation) save(ctx context.Context, c console, r *runFlags, out *outputFlags) error {
 	return r.save(c, out, e.head, func(target *resume.Target) error {
+		resume.KeepLength(ctx, target, e.job)
 		file, err := resume.OpenEstimate(ctx, target, e.job)
 		if err != nil {
 			return err
@@ -65,6 +66,9 @@ func (e *estimation) save(ctx context.Context, c console, r *runFlags, out *outp
 		} else if err := file.Finish(timed(e.began, e.setUp, stopped)); err != nil {
 			return err
 		}
+		if e.hasValues(stopped) {
+			sayDoubts(c, out, output.Estimated(e.head, e.job.Summary, saved.Outcome{}))
+		}
 		return stopped
 	})
 }
@@ -72,5 +76,28 @@ func (e *estimation) save(ctx context.Context, c console, r *runFlags, out *outp
 // writeShard lists the replications, since merge must add them in order to round as one run does.
 func (e *estimation) writeShard(ctx context.Context, c console, r *runFlags, out *outputFlags) error {
 	rows := func(first, n int) iter.Seq2[estimate.Row, error] { return e.job.Rows(ctx, first, n) }
-	return listing[estimate.Row]{"replications", output.Replications(e.head), rows, e.began}.write(ctx, c, r, out)
+	shard := func() listing[estimate.Row] {
+		return listing[estimate.Row]{"replications", output.Replications(e.head), rows, e.began}
+	}
+	if !out.toFile() {
+		return shard().write(ctx, c, r, out)
+	}
+	return r.save(c, out, e.head, func(target *resume.Target) error {
+		resume.KeepLength(ctx, target, e.job)
+		return shard().writeTo(ctx, c, out.path, target)
+	})
+}
+
+// sayDoubts tells of unreliable results and of what to try, unless the user is about to read that
+// in a table.
+func sayDoubts(c console, out *outputFlags, a *output.Answer) {
+	if out.format() == output.Table && !out.toFile() {
+		return
+	}
+	if a.Doubted() {
+		c.notice("some results rest on too little evidence, and are marked as not reliable")
+	}
+	if a.Advice != "" {
+		c.notice(a.Advice)
+	}
 }

@@ -37,6 +37,9 @@ func mergeCommand(c console) *cobra.Command {
 			if err != nil {
 				return err
 			}
+			if parts.Mixed {
+				c.notice("the shards' replications differ in length, as those of two releases can; the result is valid, but is not that of one unbroken run")
+			}
 			return out.write(c, func(w io.Writer, format output.Format) error { return parts.Write(ctx, w, format) })
 		},
 	}

@@ -50,7 +50,7 @@ func (r *runFlags) check(out *outputFlags) error {
 func (r *runFlags) head(model, fingerprint, engine string, order []int, run saved.Run) *saved.Head {
 	run.Seed, run.Shard, run.Family, run.Order = r.seed, r.shard.part, saved.Family(engine), saved.OrderFingerprint(order)
 	return &saved.Head{
-		Identity: saved.Identity{Version: saved.Version, Fingerprint: fingerprint, Run: run},
+		Identity: saved.Identity{Version: run.Kind.Version(), Fingerprint: fingerprint, Run: run},
 		Engine:   engine, Layout: saved.Layout{Model: text.Name(model)},
 	}
 }
@@ -84,16 +84,20 @@ func (l listing[T]) write(ctx context.Context, c console, r *runFlags, out *outp
 			return l.draw(c, w, list)
 		})
 	}
-	return r.save(c, out, l.layout.Saved, func(target *resume.Target) error {
-		list, err := resume.OpenList(ctx, target, l.layout)
-		if err != nil {
-			return err
-		}
-		if sayResumed(c, out.path, list.Done, list.Kept, l.what); list.Done {
-			return nil
-		}
-		return l.draw(c, target.File.File, list)
-	})
+	return r.save(c, out, l.layout.Saved, func(target *resume.Target) error { return l.writeTo(ctx, c, out.path, target) })
+}
+
+// writeTo goes on from what the file at a path holds, if the run is resumed.
+func (l listing[T]) writeTo(ctx context.Context, c console, path string, target *resume.Target) error {
+	list, err := resume.OpenList(ctx, target, l.layout)
+	if err != nil {
+		return err
+	}
+	sayResumed(c, path, list.Done, list.Kept, l.what)
+	if list.Done {
+		return nil
+	}
+	return l.draw(c, target.File.File, list)
 }
 
 func sayResumed(c console, path string, done bool, kept int, what string) {

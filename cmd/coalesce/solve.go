@@ -7,6 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/internal/guarantee"
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/text"
@@ -44,7 +45,7 @@ func solveCommand(c console) *cobra.Command {
 }
 
 func solved(model string, s *coalesce.Solution) *output.Answer {
-	a := &output.Answer{Results: s.Results, Heading: text.Name(model) + ": ", Facts: output.With(nil, "method", s.Method)}
+	a := &output.Answer{Results: s.Results, Guarantee: guarantee.Exact, Heading: text.Name(model) + ": exact, ", Facts: output.With(nil, "method", s.Method)}
 	if s.States == nil {
 		a.Heading, a.Facts = a.Heading+"an open net, ", output.With[*string](a.Facts, "states", nil)
 	} else {

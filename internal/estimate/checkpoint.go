@@ -23,7 +23,8 @@ func (t *tally) words() []*float64 {
 func (s *Summary) walk(visit func(words ...*float64)) {
 	for i := range s.ratios {
 		r := &s.ratios[i]
-		if visit(r.top.words()...); s.Columns[i].Kind == measure.WaitingTime {
+		visit(r.top.words()...)
+		if s.Columns[i].Kind == measure.WaitingTime {
 			visit(append(r.bottom.words(), &r.products)...)
 		}
 	}
@@ -45,14 +46,17 @@ func (s *Summary) Checkpoint() []byte {
 			data = binary.BigEndian.AppendUint64(data, math.Float64bits(*x))
 		}
 	})
+	if s.cut > 0 {
+		data = binary.BigEndian.AppendUint64(data, uint64(s.cut))
+	}
 	return binary.BigEndian.AppendUint32(data, crc32.ChecksumIEEE(data))
 }
 
-// Restored returns the summary of a checkpoint, with the columns and distributions of s, or nil
+// Restored returns the summary of a checkpoint, with the design of s, or nil
 // if the checkpoint is damaged or of another shape.
 func (s *Summary) Restored(checkpoint []byte) *Summary {
 	end := len(checkpoint) - crc32.Size
-	if end < 8*(1+len(s.places)) || end%8 != 0 || binary.BigEndian.Uint32(checkpoint[end:]) != crc32.ChecksumIEEE(checkpoint[:end]) {
+	if end < 8*(1+len(s.Distributions)) || end%8 != 0 || binary.BigEndian.Uint32(checkpoint[end:]) != crc32.ChecksumIEEE(checkpoint[:end]) {
 		return nil
 	}
 	data := checkpoint[:end]
@@ -60,7 +64,7 @@ func (s *Summary) Restored(checkpoint []byte) *Summary {
 		word, data = binary.BigEndian.Uint64(data), data[8:]
 		return word
 	}
-	r := NewSummary(s.Columns, s.places, s.confidence)
+	r := NewSummary(s.Design)
 	r.Replications = int(next())
 	counted, words := tally{n: float64(r.Replications)}, tallyWords*len(r.Columns)+(tallyWords+1)*r.divisors
 	for i := range r.distributions {
@@ -70,7 +74,7 @@ func (s *Summary) Restored(checkpoint []byte) *Summary {
 		}
 		r.distributions[i], words = slices.Repeat([]tally{counted}, int(counts)), words+tallyWords*int(counts)
 	}
-	if r.Replications < 0 || len(data) != 8*words {
+	if r.Replications < 0 || len(data) != 8*words && len(data) != 8*(words+1) {
 		return nil
 	}
 	for i := range r.ratios {
@@ -81,5 +85,8 @@ func (s *Summary) Restored(checkpoint []byte) *Summary {
 			*x = math.Float64frombits(next())
 		}
 	})
+	if len(data) > 0 {
+		r.cut = int(next())
+	}
 	return r
 }

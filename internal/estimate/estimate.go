@@ -4,17 +4,23 @@
 // are independent of the sample's. The net is in its steady state all along, so the average
 // is unbiased for any length that was fixed beforehand, and replications are independent.
 // There is no warm-up, and no batch size.
+//
+// An unbiased average can still be far off, with a narrow interval, when a rare event that
+// matters did not occur. So runs of their own first look for such events (survey.go, probe.go)
+// and choose a length that gives enough of them (length.go). What the replications then fail to
+// show is marked (doubt.go). Only counted work decides anything, never the clock.
 package estimate
 
 import (
 	"context"
 	"iter"
-	"math"
 	"math/rand/v2"
-	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/parallel"
+	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/simulate"
 	"github.com/coalesce-spn/coalesce/internal/update"
 )
 
@@ -31,105 +37,61 @@ type Run interface {
 	Close()
 }
 
-// Estimator makes replications of one net. Goroutines may share it.
+// Estimator makes replications of one net.
 type Estimator struct {
-	Open    func() Run
+	Request *measure.Request
 	Seed    uint64
 	Workers int
+
+	Open func() Run
+
+	// What is known of the net. Any of it may be missing.
+	Bounds   []int                // the most tokens of each place
+	Analysis *saturation.Analysis // with the budget for questions about it in Forest
+	Forest   mdd.Config
+	Cycles   []int // the transitions whose cycle times are reported
+	Solvable bool  // solve would answer at once
+
+	model *simulate.Model // nil unless the marking is all of the net's state
 }
 
-// start gives the run with an index the sample with that index, and events of its own.
-func (e *Estimator) start(ctx context.Context, run Run, index uint64) error {
+// runs yields what a task makes of n runs, in order. The run with an index starts at the sample
+// with that index, and has events of its own. An error ends the sequence.
+func runs[T any](ctx context.Context, e *Estimator, first uint64, n int, task func(context.Context, Run) (T, error)) iter.Seq2[T, error] {
 	const forward = 0x666f7277617264 // keeps these events apart from the sample's
-	stream := update.NewStream(e.Seed, index)
-	return run.Start(ctx, stream, rand.New(rand.NewPCG(update.Mix(uint64(stream)^forward), update.Mix(e.Seed^forward))))
-}
-
-// Replications yields the averages of n runs from the first on, in order, each over the same
-// duration. An error ends the sequence.
-func (e *Estimator) Replications(ctx context.Context, first, n int, duration float64) iter.Seq2[*measure.Means, error] {
-	return parallel.InOrder(ctx, n, e.Workers, func() (parallel.Task[*measure.Means], func()) {
+	return parallel.InOrder(ctx, n, e.Workers, func() (parallel.Task[T], func()) {
 		run := e.Open()
-		return func(ctx context.Context, index int) (*measure.Means, error) {
-			if err := e.start(ctx, run, uint64(first+index)); err != nil {
-				return nil, err
+		return func(ctx context.Context, index int) (none T, err error) {
+			stream := update.NewStream(e.Seed, first+uint64(index))
+			random := rand.New(rand.NewPCG(update.Mix(uint64(stream)^forward), update.Mix(e.Seed^forward)))
+			if err := run.Start(ctx, stream, random); err != nil {
+				return none, err
 			}
-			if err := run.Advance(ctx, duration, math.MaxInt); err != nil {
-				return nil, err
-			}
-			return run.Means(), nil
+			return task(ctx, run)
 		}, run.Close
 	})
 }
 
-const (
-	pilots     = 3
-	firstPilot = 1 << 63 // the index of its sample, which no replication has
-
-	shortest, longest = 1 << 10, 1 << 21 // steps
-
-	// agreement is how far apart two stretches of a pilot may lie, relative to their mean, on
-	// three quarters of the mean tokens and throughputs.
-	agreement = 0.2
-)
-
-// Length is how long each replication runs.
-type Length struct {
-	Steps int // on average
-
-	// Duration is the model time that those take. A run that ended at a count of firings
-	// would be biased towards the markings that are left quickly.
-	Duration float64
+// advance runs for a duration, and reports whether so many steps cut that short.
+func advance(ctx context.Context, run Run, duration float64, steps int) (cut bool, err error) {
+	err = run.Advance(ctx, duration, steps)
+	return run.Time() < duration*(1-rounding), err
 }
 
-// Pilot chooses the length from runs of its own. It doubles their steps until one stretch
-// agrees with the next, and takes the median.
-// This counts no clock time, so it is the same on every machine.
-func (e *Estimator) Pilot(ctx context.Context) (Length, error) {
-	var steps []int
-	pace := 0.0 // steps in unit time
-	for length, err := range parallel.InOrder(ctx, pilots, e.Workers, func() (parallel.Task[Length], func()) {
-		run := e.Open()
-		return func(ctx context.Context, index int) (Length, error) {
-			return e.pilot(ctx, run, firstPilot+uint64(index))
-		}, run.Close
-	}) {
+// mostSteps ends a replication that meets a burst of firings which no pilot saw.
+const mostSteps = 16 * longest
+
+// replications yields the rows of n runs from the first on, each over the same duration.
+func (e *Estimator) replications(ctx context.Context, q *quantities, first, n int, duration float64) iter.Seq2[Row, error] {
+	return runs(ctx, e, uint64(first), n, func(ctx context.Context, run Run) (Row, error) {
+		cut, err := advance(ctx, run, duration, mostSteps)
 		if err != nil {
-			return Length{}, err
+			return nil, err
 		}
-		steps, pace = append(steps, length.Steps), pace+float64(length.Steps)/length.Duration/pilots
-	}
-	slices.Sort(steps)
-	return Length{steps[pilots/2], float64(steps[pilots/2]) / pace}, nil
-}
-
-func (e *Estimator) pilot(ctx context.Context, run Run, index uint64) (Length, error) {
-	if err := e.start(ctx, run, index); err != nil {
-		return Length{}, err
-	}
-	var earlier *measure.Means
-	for steps := shortest / 2; ; steps *= 2 {
-		began := run.Time()
-		if err := run.Advance(ctx, math.Inf(1), steps); err != nil {
-			return Length{}, err
+		row := q.row(run.Means())
+		if cut {
+			row[0] = append(row[0], 1)
 		}
-		later := run.Means()
-		if steps == longest || earlier != nil && agree(earlier, later) {
-			return Length{steps, run.Time() - began}, nil
-		}
-		earlier = later
-	}
-}
-
-func agree(a, b *measure.Means) bool {
-	xs, ys := slices.Concat(a.Tokens, a.Throughput), slices.Concat(b.Tokens, b.Throughput)
-	varying, apart := 0, 0
-	for i, x := range xs {
-		if y := ys[i]; x != y {
-			if varying++; math.Abs(x-y) > agreement*(x+y)/2 {
-				apart++
-			}
-		}
-	}
-	return 4*apart <= varying
+		return row, nil
+	})
 }

@@ -6,6 +6,7 @@ import (
 	"errors"
 	"fmt"
 	"iter"
+	"math"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/limit"
@@ -15,6 +16,12 @@ import (
 const (
 	defaultReplications = 100
 	mostReplications    = 10_000_000 // in search of a precision, unless more are allowed
+
+	// A precision is given up once a quantity is still unreliable after so many steps or
+	// replications. There is more patience for quantities that were asked for by name.
+	patientSteps        = 1 << 28
+	patientReplications = 10_000
+	namedPatience       = 8
 )
 
 // Options are coalesce.EstimateOptions, field for field.
@@ -61,10 +68,9 @@ func (o Options) covers(c *Column) bool {
 // Job is an estimate whose runs have their length. It belongs to one goroutine.
 type Job struct {
 	Options
-	Length  Length
 	Summary *Summary
 
-	// Rows yields n replications from the one with an index on. An error ends the sequence.
+	// Rows yields n replications of the summary's length, from the one with an index on. An error ends the sequence.
 	Rows func(ctx context.Context, first, n int) iter.Seq2[Row, error]
 }
 
@@ -78,7 +84,8 @@ func (j *Job) Replicate(ctx context.Context, added func() error) error {
 		if err != nil {
 			return err
 		}
-		if j.Summary.Add(row); j.Progress != nil {
+		j.Summary.Add(row)
+		if j.Progress != nil {
 			j.Progress()
 		}
 		if enough, err := j.Enough(); enough {
@@ -99,21 +106,67 @@ func (j *Job) Replicate(ctx context.Context, added func() error) error {
 // a lucky streak but little.
 func (j *Job) Enough() (bool, error) {
 	made, look := j.Summary.Replications, defaultReplications
+	last := made >= j.Most()
 	if j.Precision == 0 {
-		return made >= j.Most(), nil
+		return last, nil
 	}
 	for 0 < look && look < made {
 		look += look / 4
 	}
-	if made != look && made < j.Most() {
+	if made != look && !last {
 		return false, nil
 	}
-	worst, precision := j.Summary.leastPrecise(j.covers)
-	if precision > j.Precision && made >= j.Most() {
+	const narrow = "name the quantities that matter with --precise"
+	if name, doubt := j.firstUnreliable(); doubt != "" {
+		if !last && !j.outOfPatience() {
+			return false, nil
+		}
+		remedy := "allow more replications with -n, or " + narrow
+		if j.Summary.solvable() {
+			remedy = solveAdvice + "; or " + narrow
+		}
+		return true, &limit.Error{Cause: fmt.Sprintf("after %d replications, %q is not reliable: %s", made, name, doubt), Remedy: remedy}
+	}
+	name, precision := j.leastPrecise()
+	if precision > j.Precision && last {
 		return true, &limit.Error{
-			Cause:  fmt.Sprintf("after %d replications, %q is known only to %.2g%%", made, j.Summary.Columns[worst].Name, 100*precision),
-			Remedy: "raise -n, or name the quantities that matter with --precise",
+			Cause:  fmt.Sprintf("after %d replications, %q is known only to %.2g%%", made, name, 100*precision),
+			Remedy: "raise -n, or " + narrow,
 		}
 	}
 	return precision <= j.Precision, nil
+}
+
+// outOfPatience never holds where the user has set the most replications.
+func (j *Job) outOfPatience() bool {
+	made := j.Summary.Replications
+	if len(j.Precise) > 0 {
+		made /= namedPatience
+	}
+	return j.Replications == 0 && (made >= patientReplications || made*j.Summary.Length.Steps >= patientSteps)
+}
+
+// firstUnreliable returns a quantity that the precision covers and its doubt, if any has one.
+func (j *Job) firstUnreliable() (name, doubt string) {
+	doubts := j.Summary.doubts()
+	for i := range j.Summary.Columns {
+		if c := &j.Summary.Columns[i]; j.covers(c) && doubts.of(i) != "" {
+			return c.Name, doubts.of(i)
+		}
+	}
+	return "", ""
+}
+
+// leastPrecise returns, of the quantities that the precision covers, the one whose interval
+// reaches farthest from its value, and that distance relative to the value.
+func (j *Job) leastPrecise() (name string, precision float64) {
+	for i := range j.Summary.Columns {
+		if c := &j.Summary.Columns[i]; j.covers(c) && !c.constant() {
+			x, _ := j.Summary.interval(i)
+			if reach := max(x.High-x.Value, x.Value-x.Low) / math.Abs(x.Value); reach > precision {
+				name, precision = c.Name, reach
+			}
+		}
+	}
+	return name, precision
 }

@@ -12,14 +12,14 @@ import (
 // Draw returns the perfect sample of a stream.
 type Draw func(context.Context, update.Stream) ([]int, error)
 
-// Markov returns the runs of a net whose marking is all its state. Each opens a drawer of
-// its own.
-func Markov(request *measure.Request, openDrawer func() (draw Draw, stop func())) func() Run {
+// Markov returns the estimator of a net whose marking is all its state. Each run opens a drawer
+// of its own.
+func Markov(request *measure.Request, openDrawer func() (draw Draw, stop func())) *Estimator {
 	model := simulate.NewModel(request)
-	return func() Run {
+	return &Estimator{Request: request, model: model, Open: func() Run {
 		draw, stop := openDrawer()
 		return &markovRun{model.NewRun(), draw, stop}
-	}
+	}}
 }
 
 type markovRun struct {

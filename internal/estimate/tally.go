@@ -76,10 +76,45 @@ func (l level) halfWidth(squares, n float64) float64 {
 	return l.student * math.Sqrt(max(squares, 0)/(n-1)/n)
 }
 
+// overhang returns how much farther the greatest value lies from the mean than the least. It is
+// near 0 unless the replications are skewed.
+func (t *tally) overhang() float64 { return (t.most.value - t.mean) - (t.mean - t.least.value) }
+
+// stretch returns what skew adds below and above Student's interval: room for two more
+// replications that are as far out as the farthest. That is what the exact interval for a
+// Poisson count adds to the normal one.
+func (t *tally) stretch() (down, up float64) {
+	room := 2 * t.overhang() / t.n
+	return max(-room, 0), max(room, 0)
+}
+
+// skewed returns Student's interval, stretched on the side of a long tail.
+func (t *tally) skewed(l level) Interval {
+	half := l.halfWidth(t.squares, t.n)
+	down, up := t.stretch()
+	return Interval{t.mean, t.mean - half - down, t.mean + half + up}
+}
+
+// standardError is that of the mean.
+func (t *tally) standardError() float64 { return math.Sqrt(max(t.squares, 0) / (t.n - 1) / t.n) }
+
+// occurrences estimates how often something moved the quantity off a value that several
+// replications kept throughout. If they came at the rate r for each replication, a share exp(-r)
+// would have none. It is infinite if no two replications share an extreme.
+func (t *tally) occurrences() float64 {
+	untouched := max(t.least.count, t.most.count)
+	if untouched < 2 {
+		return math.Inf(1)
+	}
+	return t.n * math.Log(t.n/untouched)
+}
+
+// dominated reports whether one replication on its own makes more than half of the variance.
+func (t *tally) dominated() bool { return 2*t.overhang()*t.overhang() > t.squares }
+
 // interval needs two replications or more.
 func (t *tally) interval(l level, within limits) Interval {
-	half := l.halfWidth(t.squares, t.n)
-	x := Interval{t.mean, t.mean - half, t.mean + half}
+	x := t.skewed(l)
 	switch {
 	case !t.varied():
 		// A run may differ with any probability that makes n alike plausible, and then by any amount.
@@ -123,12 +158,17 @@ func (r *ratio) add(top, bottom float64) {
 	r.products += float64(before * (bottom - r.bottom.mean))
 }
 
-// interval uses the delta method or, where either part was seldom seen to vary, the quotient
-// of their intervals. The divisor's mean must be positive.
+// interval uses the delta method, with the skew of one part that the other does not offset.
+// Where either was seldom seen to vary, it is the quotient of their intervals. The divisor's
+// mean must be positive.
 func (r *ratio) interval(l level, top limits) Interval {
 	value, positive := r.top.mean/r.bottom.mean, limits{high: math.Inf(1)}
 	half := l.halfWidth(r.top.squares-2*value*r.products+value*value*r.bottom.squares, r.top.n) / r.bottom.mean
-	x := Interval{value, value - half, value + half}
+	topDown, topUp := r.top.stretch()
+	bottomDown, bottomUp := r.bottom.stretch()
+	down := max(topDown-value*bottomDown, 0) + max(value*bottomUp-topUp, 0)
+	up := max(topUp-value*bottomUp, 0) + max(value*bottomDown-topDown, 0)
+	x := Interval{value, value - half - down/r.bottom.mean, value + half + up/r.bottom.mean}
 	if !r.top.regular() || !r.bottom.regular() && r.bottom.varied() {
 		a, b := r.top.interval(l, top), r.bottom.interval(l, limits{high: r.bottom.most.value, soft: true})
 		x.Low, x.High = a.Low/b.High, a.High/b.Low

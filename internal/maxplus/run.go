@@ -107,13 +107,15 @@ func (r *Run) fired(transition int) {
 	r.noteWork(r.cluster[transition])
 }
 
-func (r *Run) noteTokens(place int) { r.tokens[place].Set(float64(r.marking[place]), r.now) }
+func (r *Run) noteTokens(place int) {
+	r.tokens[place].Set(float64(r.marking[place]), measure.At(r.now))
+}
 
 func (r *Run) noteWork(cluster int) {
 	c, w := &r.clusters[cluster], &r.work[cluster]
 	for _, t := range c.members {
 		if r.laws[t] != nil && (c.race || t == w.transition) {
-			r.busy[t].Set(measure.Busy(&r.net.Transitions[t], w.started), r.now)
+			r.busy[t].Set(measure.Busy(&r.net.Transitions[t], w.started), measure.At(r.now))
 		}
 	}
 }
@@ -123,10 +125,10 @@ func (r *Run) noteWork(cluster int) {
 func (r *Run) Means() *measure.Means {
 	m, ticks := r.sums, r.now-r.began
 	for p := range m.Tokens {
-		m.Tokens[p] = r.tokens[p].Mean(r.began, r.now)
+		m.Tokens[p] = r.tokens[p].Mean(measure.At(r.began), measure.At(r.now))
 	}
 	for t := range m.Throughput {
-		m.Throughput[t], m.Utilisation[t] = m.Throughput[t]/ticks*float64(r.clock), r.busy[t].Mean(r.began, r.now)
+		m.Throughput[t], m.Utilisation[t] = m.Throughput[t]/ticks*float64(r.clock), r.busy[t].Mean(measure.At(r.began), measure.At(r.now))
 	}
 	m.AddArcInflows(r.net)
 	for _, sums := range append([][]float64{m.Measures}, m.Distributions...) {

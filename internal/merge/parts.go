@@ -22,6 +22,10 @@ type Parts struct {
 	head    saved.Head // of the whole
 	paths   []string   // by shard
 	outcome saved.Outcome
+
+	// Mixed says that the shards' replications differ in length, as those of two releases can.
+	// Each is unbiased, so they may be averaged. The whole is said to have the least length.
+	Mixed bool
 }
 
 // Check reads the files through. Its refusal names each that is amiss, and each shard that is
@@ -29,6 +33,7 @@ type Parts struct {
 func Check(ctx context.Context, paths []string) (*Parts, error) {
 	p, byShard := &Parts{outcome: saved.Outcome{Complete: true}}, map[int]string{}
 	var first *saved.Head // which all others must match
+	var shortest, outlined *saved.Head
 	var firstPath string
 	var faults []string
 	unplaced := false // some file may be a shard that seems to be missing
@@ -56,8 +61,16 @@ func Check(ctx context.Context, paths []string) (*Parts, error) {
 		if !outcome.Complete {
 			faults = append(faults, fmt.Sprintf("%s is incomplete; run --shard %v again with --resume", path, shard))
 		}
-		if byShard[shard.Index] = path; shard.Index == 0 {
+		byShard[shard.Index] = path
+		if shard.Index == 0 {
 			p.head = *head
+		}
+		p.Mixed = p.Mixed || head.Run.Length() != first.Run.Length()
+		if shortest == nil || head.Run.RunTime < shortest.Run.RunTime {
+			shortest = head
+		}
+		if head.Layout.Outline != nil && (outlined == nil || shard.Index < outlined.Run.Shard.Index) {
+			outlined = head
 		}
 		p.outcome.SetupSeconds += outcome.SetupSeconds
 		p.outcome.SamplingSeconds += outcome.SamplingSeconds
@@ -76,7 +89,11 @@ func Check(ctx context.Context, paths []string) (*Parts, error) {
 	for _, index := range indices {
 		p.paths = append(p.paths, byShard[index])
 	}
-	p.head.Run.Shard = nil
+	p.head.Run.Shard, p.head.Version = nil, p.head.Run.Kind.Version()
+	p.head.Run.SetLength(shortest.Run.Length())
+	if outlined != nil {
+		p.head.Layout.Quantities, p.head.Layout.Outline = outlined.Layout.Quantities, outlined.Layout.Outline
+	}
 	return p, nil
 }
 
@@ -109,9 +126,10 @@ func read(ctx context.Context, path string, visit func(row []byte) error) (_ *sa
 	return &d.Head, outcome, err
 }
 
-// mismatch says how a shard differs from another, but for its index.
+// mismatch says how a shard differs from another, but for its index and the length of its replications.
 func mismatch(head, other *saved.Head) string {
 	id := head.Identity
+	id.Run.SetLength(other.Run.Length())
 	if id.Run.Shard.Count == other.Run.Shard.Count {
 		id.Run.Shard = other.Run.Shard
 	}

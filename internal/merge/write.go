@@ -34,7 +34,7 @@ func (p *Parts) Write(ctx context.Context, w io.Writer, format output.Format) er
 		return writeList(ctx, p, w, output.Profiles(format, head), func(profile []float64) bool { return len(profile) == len(head.Columns) })
 	}
 	// The rows are added in the order of the unsharded run, and so with the same rounding.
-	summary := estimate.NewSummary(head.Layout.Quantities, head.Run.Distributions, head.Run.Confidence)
+	summary := estimate.NewSummary(head.Design())
 	if err := each(ctx, p, summary.Fits, func(row estimate.Row) error { summary.Add(row); return nil }); err != nil {
 		return err
 	}
@@ -72,7 +72,9 @@ func each[T any](ctx context.Context, p *Parts, fits func(T) bool, visit func(T)
 			return err
 		}
 		want := p.head.Identity
-		if want.Run.Shard = (&saved.Shard{Index: index, Count: len(p.paths)}); !outcome.Complete || head.Difference(&want) != "" {
+		want.Run.Shard = &saved.Shard{Index: index, Count: len(p.paths)}
+		want.Run.SetLength(head.Run.Length())
+		if !outcome.Complete || head.Difference(&want) != "" {
 			return saved.Refuse("%s changed during the merge; merge again once every shard has finished", path)
 		}
 	}

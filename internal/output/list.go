@@ -15,6 +15,9 @@ type Frame struct {
 	Format Format
 	Head   string
 
+	// FormerHead, if not empty, is Head as the first release wrote it. A run goes on from either.
+	FormerHead string
+
 	// Opening appends what tells, at the start of a line of a CSV or a table, that the result
 	// with an index begins there.
 	Opening func(buffer []byte, index int) []byte
@@ -114,7 +117,7 @@ func jsonLayout[T any](head *saved.Head, appendResult func([]byte, T) []byte) La
 // csvLayout gives each result a row.
 func csvLayout[T any](head *saved.Head, appendRow func([]byte, T) []byte) Layout[T] {
 	anyLine := func(buffer []byte, _ int) []byte { return buffer }
-	return Layout[T]{Frame{head, CSV, csvHeader(head.Columns), anyLine}, func(buffer []byte, _ int, result T) []byte {
+	return Layout[T]{Frame{Saved: head, Format: CSV, Head: csvHeader(head.Columns), Opening: anyLine}, func(buffer []byte, _ int, result T) []byte {
 		return append(appendRow(buffer, result), '\n')
 	}}
 }

@@ -22,13 +22,15 @@ func Profiles(format Format, head *saved.Head) Layout[[]float64] {
 	for _, name := range head.Columns {
 		t.names, t.widths = append(t.names, text.Name(name)), append(t.widths, max(width(text.Name(name)), figures))
 	}
-	title := fmt.Sprintf("# %s: profiles, engine %s, seed %d\n", head.Layout.Model, head.Engine, head.Run.Seed)
+	title := fmt.Sprintf("# %s: profiles, engine %s, seed %d", head.Layout.Model, head.Engine, head.Run.Seed)
+	rest := "\n"
 	if row := t.label("profile") + t.row(t.names); width(row) <= widestRow {
-		title += row
+		rest += row
 	} else {
 		t.widths = nil
 	}
-	return Layout[[]float64]{Frame{head, Table, title, t.open}, t.append}
+	frame := Frame{Saved: head, Format: Table, Head: title + "; exact samples" + rest, FormerHead: title + rest, Opening: t.open}
+	return Layout[[]float64]{frame, t.append}
 }
 
 type profileTable struct {

@@ -8,9 +8,11 @@ import (
 	"fmt"
 	"io"
 	"math"
+	"slices"
 	"strconv"
 
 	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/internal/guarantee"
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
 
@@ -18,7 +20,9 @@ import (
 type Answer struct {
 	coalesce.Results
 	Growth    *coalesce.Value // the growth rate of a heap, which has no other results
+	Guarantee guarantee.Guarantee
 	Intervals bool
+	Advice    string   // what to try next; may be empty
 	Heading   string   // for people
 	Notes     []string // for people, after the tables
 	Facts     Object   // for JSON
@@ -89,12 +93,20 @@ func (a *Answer) valueJSON(v coalesce.Value) Object {
 	o := With(nil, "value", finite(v.Value))
 	if a.Intervals {
 		o = With(With(o, "low", finite(v.Low)), "high", finite(v.High))
+		o = With(o, "reliable", v.Doubt == "")
+	}
+	if v.Doubt != "" {
+		o = With(o, "reason", v.Doubt)
 	}
 	return o
 }
 
 func (a *Answer) appendJSON(o Object) Object {
-	if o = append(o, a.Facts...); a.Growth != nil {
+	o = With(append(o, a.Facts...), "guarantee", a.Guarantee)
+	if a.Advice != "" {
+		o = With(o, "advice", a.Advice)
+	}
+	if a.Growth != nil {
 		return With(o, "growth_rate", a.valueJSON(*a.Growth))
 	}
 	for _, s := range a.sections() {
@@ -139,6 +151,11 @@ func (a *Answer) lines() (lines []line) {
 	return lines
 }
 
+// Doubted reports whether some value is not reliable.
+func (a *Answer) Doubted() bool {
+	return slices.ContainsFunc(a.lines(), func(l line) bool { return l.Doubt != "" })
+}
+
 func (a *Answer) namedGrowth() coalesce.Value {
 	v := *a.Growth
 	v.Name = "top"
@@ -169,11 +186,22 @@ func WriteAnswer(w io.Writer, format Format, a *Answer) error {
 		}
 		return writeJSON(w, o)
 	case CSV:
-		rows := [][]string{[]string{"quantity", "name", "value", "low", "high"}[:2+len(a.cells(coalesce.Value{}))]}
-		for _, l := range a.lines() {
-			rows = append(rows, append([]string{l.quantity, text.Cell(l.Name)}, a.cells(l.Value)...))
-		}
-		return writeString(w, csvText(rows...))
+		return writeString(w, a.csv())
 	}
 	return writeString(w, a.table())
+}
+
+func (a *Answer) csv() string {
+	rows := [][]string{{"quantity", "name", "value"}}
+	if a.Intervals {
+		rows[0] = append(rows[0], "low", "high", "reliable")
+	}
+	for _, l := range a.lines() {
+		row := append([]string{l.quantity, text.Cell(l.Name)}, a.cells(l.Value)...)
+		if a.Intervals {
+			row = append(row, strconv.FormatBool(l.Doubt == ""))
+		}
+		rows = append(rows, row)
+	}
+	return csvText(rows...)
 }

@@ -37,7 +37,7 @@ func Shown(v coalesce.Value, interval bool) string {
 }
 
 // block lays out values, and beside them those of another kind with the same names.
-func (a *Answer) block(headings []string, values, beside []coalesce.Value) string {
+func (a *Answer) block(marks *Marks, headings []string, values, beside []coalesce.Value) string {
 	if len(values) == 0 {
 		return ""
 	}
@@ -57,9 +57,9 @@ func (a *Answer) block(headings []string, values, beside []coalesce.Value) strin
 		rows[0] = append(rows[0], columns(heading)...)
 	}
 	for _, v := range values {
-		row := append([]string{text.Name(v.Name)}, columns(Shown(v, a.Intervals))...)
+		row := append([]string{text.Name(v.Name)}, columns(Shown(v, a.Intervals)+marks.Of(v))...)
 		if other, ok := others[v.Name]; ok {
-			row = append(row, columns(Shown(other, a.Intervals))...)
+			row = append(row, columns(Shown(other, a.Intervals)+marks.Of(other))...)
 		}
 		rows = append(rows, row)
 	}
@@ -67,17 +67,19 @@ func (a *Answer) block(headings []string, values, beside []coalesce.Value) strin
 }
 
 func (a *Answer) table() string {
+	marks := &Marks{}
 	table := "# " + a.Heading + "\n" +
-		a.block([]string{"measure", "mean"}, a.Measures, nil) +
-		a.block([]string{"place", "mean tokens", "waiting time"}, a.MeanTokens, a.WaitingTime) +
-		a.block([]string{"transition", "throughput", "utilisation"}, a.Throughput, a.Utilisation) +
-		a.block([]string{"transition", "cycle time"}, a.CycleTime, nil)
+		a.block(marks, []string{"measure", "mean"}, a.Measures, nil) +
+		a.block(marks, []string{"place", "mean tokens", "waiting time"}, a.MeanTokens, a.WaitingTime) +
+		a.block(marks, []string{"transition", "throughput", "utilisation"}, a.Throughput, a.Utilisation) +
+		a.block(marks, []string{"transition", "cycle time"}, a.CycleTime, nil)
 	if a.Growth != nil {
-		table += a.block([]string{"height", "growth rate"}, []coalesce.Value{a.namedGrowth()}, nil)
+		table += a.block(marks, []string{"height", "growth rate"}, []coalesce.Value{a.namedGrowth()}, nil)
 	}
 	for _, d := range a.Distributions {
-		table += a.block([]string{text.Name(d.Place), "probability"}, d.Probability, nil)
+		table += a.block(marks, []string{text.Name(d.Place), "probability"}, d.Probability, nil)
 	}
+	table += marks.footer(a.Advice)
 	for _, note := range a.Notes {
 		table += "\n" + sentence(text.Printable(note))
 	}

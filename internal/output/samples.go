@@ -34,7 +34,7 @@ func csvHeader(places []string, first ...string) string {
 
 func csvCandidates(head *saved.Head) Layout[[][]int] {
 	opening := func(buffer []byte, index int) []byte { return fmt.Appendf(buffer, "%d,0,", index) }
-	return Layout[[][]int]{Frame{head, CSV, csvHeader(head.Columns, "run", "candidate"), opening}, func(buffer []byte, index int, markings [][]int) []byte {
+	return Layout[[][]int]{Frame{Saved: head, Format: CSV, Head: csvHeader(head.Columns, "run", "candidate"), Opening: opening}, func(buffer []byte, index int, markings [][]int) []byte {
 		for i, marking := range markings {
 			buffer = append(joined(fmt.Appendf(buffer, "%d,%d,", index, i), marking, appendInt), '\n')
 		}
@@ -50,16 +50,19 @@ func tableSamples(head *saved.Head) Layout[[][]int] {
 	if title += fmt.Sprintf("engine %s, seed %d", head.Engine, head.Run.Seed); head.Verifier != "" {
 		title += ", verified by " + head.Verifier
 	}
+	promise, warning := "; exact samples", ""
 	heading, labelWidth := "sample", digits(head.Run.N)
 	label := func(index, _ int) string { return strconv.Itoa(index) }
 	if head.Run.Kind == saved.Candidates {
-		title += "\n# These are candidates, NOT samples. Sample i is one of the candidates i.0, i.1, and so on."
+		promise, warning = "", "\n# These are candidates, NOT samples. Sample i is one of the candidates i.0, i.1, and so on."
 		heading, labelWidth = "candidate", labelWidth+1+digits(head.Run.Survivors)
 		label = func(index, i int) string { return fmt.Sprintf("%d.%d", index, i) }
 	}
 	table := newMarkingTable(Run{Places: head.Columns, Bounds: head.Layout.Bounds}, heading, labelWidth)
 	opening := func(buffer []byte, index int) []byte { return table.open(buffer, label(index, 0)) }
-	return Layout[[][]int]{Frame{head, Table, title + "\n" + table.head(), opening}, func(buffer []byte, index int, markings [][]int) []byte {
+	rest := warning + "\n" + table.head()
+	frame := Frame{Saved: head, Format: Table, Head: title + promise + rest, FormerHead: title + rest, Opening: opening}
+	return Layout[[][]int]{frame, func(buffer []byte, index int, markings [][]int) []byte {
 		for i, marking := range markings {
 			buffer = table.append(buffer, label(index, i), marking)
 		}

@@ -63,7 +63,7 @@ func WriteSweep(w io.Writer, format Format, s *Sweep) error {
 	}
 	switch format {
 	case JSON:
-		return writeJSON(w, With(With(nil, "sweep", s.pointsJSON()), "complete", s.Complete))
+		return writeJSON(w, With(With(With(nil, "sweep", s.pointsJSON()), "guarantee", like.Guarantee), "complete", s.Complete))
 	case CSV:
 		return writeString(w, s.csv(like))
 	}
@@ -99,32 +99,47 @@ func (s *Sweep) csv(like *Answer) string {
 			header = append(header, text.Cell(c.quantity+":"+c.name+suffix))
 		}
 	}
-	rows := [][]string{append(header, "error")}
+	header = append(header, "error")
+	if like.Intervals {
+		header = append(header, "unreliable")
+	}
+	rows := [][]string{header}
 	for i, p := range s.Points {
 		row := p.cells()
+		var unreliable []string
 		for _, c := range columns {
-			if v, ok := values[i][c]; ok {
+			v, ok := values[i][c]
+			if v.Doubt != "" {
+				unreliable = append(unreliable, c.quantity+":"+c.name)
+			}
+			if ok {
 				row = append(row, like.cells(v)...)
 			} else {
 				row = append(row, make([]string, len(suffixes))...)
 			}
 		}
-		rows = append(rows, append(row, text.Cell(p.Failure)))
+		row = append(row, text.Cell(p.Failure))
+		if like.Intervals {
+			row = append(row, text.Cell(strings.Join(unreliable, "; ")))
+		}
+		rows = append(rows, row)
 	}
 	return csvText(rows...)
 }
 
 // table has a block for each kind of quantity, and more where its columns would not fit a line.
 func (s *Sweep) table(like *Answer) string {
-	table := "# " + text.Name(s.Model) + "\n"
+	table := "# " + text.Name(s.Model) + ": " + string(like.Guarantee) + "\n"
+	marks := &Marks{}
 	for _, quantity := range []string{"measures", "mean_tokens", "throughput", "utilisation", "waiting_time", "cycle_time", "growth_rate", "probability"} {
 		columns, values := s.grid(func(q string) bool { return q == quantity })
 		for len(columns) > 0 {
 			var block string
-			block, columns = s.block(columns, values, like.Intervals)
+			block, columns = s.block(marks, columns, values, like.Intervals)
 			table += "\n" + strings.ReplaceAll(quantity, "_", " ") + "\n" + block
 		}
 	}
+	table += marks.footer(s.advice())
 	for _, p := range s.Points {
 		if p.Failure != "" {
 			table += "\n# at " + strings.Join(p.cells(), ", ") + ": " + strings.ReplaceAll(text.Printable(p.Failure), "\n", " ") + "\n"
@@ -136,8 +151,18 @@ func (s *Sweep) table(like *Answer) string {
 	return table
 }
 
+// advice returns that of the last point which has any, since later points tend to be larger nets.
+func (s *Sweep) advice() string {
+	for _, p := range slices.Backward(s.Points) {
+		if p.Answer != nil && p.Answer.Advice != "" {
+			return p.Answer.Advice
+		}
+	}
+	return ""
+}
+
 // block lays out as many columns as fit, and returns the rest.
-func (s *Sweep) block(columns []column, values []map[column]coalesce.Value, intervals bool) (block string, rest []column) {
+func (s *Sweep) block(marks *Marks, columns []column, values []map[column]coalesce.Value, intervals bool) (block string, rest []column) {
 	rows := [][]string{nil}
 	for _, name := range s.Parameters {
 		rows[0] = append(rows[0], text.Name(name))
@@ -150,7 +175,7 @@ func (s *Sweep) block(columns []column, values []map[column]coalesce.Value, inte
 		for i := range s.Points {
 			cell := "-"
 			if v, ok := values[i][c]; ok {
-				cell = strings.Replace(Shown(v, intervals), "  ", " ", 1)
+				cell = strings.Replace(Shown(v, intervals), "  ", " ", 1) + marks.Of(v)
 			}
 			rows[i+1] = append(rows[i+1], cell)
 		}

@@ -3,7 +3,9 @@ package resume
 import (
 	"bytes"
 	"context"
+	"errors"
 	"hash/crc32"
+	"os"
 	"time"
 
 	"github.com/coalesce-spn/coalesce/internal/estimate"
@@ -27,6 +29,48 @@ type Estimate struct {
 	job    *estimate.Job
 	fresh  bool
 	due    time.Time
+}
+
+// KeepLength gives a run that is resumed the length of the replications that it has saved, which
+// another release may have chosen. A shard keeps its format version too. Any fault in the files
+// is left for OpenEstimate or OpenList to report.
+func KeepLength(ctx context.Context, t *Target, job *estimate.Job) {
+	if !t.Resume || t.File.Special {
+		return
+	}
+	partials, _ := t.File.Partials()
+	for _, path := range append([]string{t.File.Path}, partials...) {
+		begun := t.begun(ctx, path)
+		if begun == nil {
+			continue
+		}
+		job.Summary.Length = begun.Run.Length()
+		t.Head.Run.SetLength(begun.Run.Length())
+		if t.Head.Run.Shard != nil && begun.Version < t.Head.Version {
+			t.Head.Version, t.Head.Layout = begun.Version, begun.Layout
+		}
+		return
+	}
+}
+
+// begun returns the head of a file, if that is of the target's run in all but the length.
+func (t *Target) begun(ctx context.Context, path string) *saved.Head {
+	file, err := saved.Open(ctx, path)
+	if err != nil {
+		return nil
+	}
+	defer file.Close()
+	_, noNote := os.Stat(output.NoteOf(path))
+	d, err := t.document(ctx, file, noNote == nil)
+	if err != nil && (!errors.Is(err, saved.ErrCut) || d.Checkpoint == nil) {
+		return nil
+	}
+	head := d.Head
+	d.Run.SetLength(t.Head.Run.Length())
+	if t.match(path, d) != nil {
+		return nil
+	}
+	return &head
 }
 
 // OpenEstimate gives the job the summary that was saved, if there is one.

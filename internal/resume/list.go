@@ -37,7 +37,8 @@ func OpenList[T any](ctx context.Context, t *Target, layout output.Layout[T]) (l
 	if l.found != nil {
 		l.Kept, l.Done = l.found.count, t.done(l.found)
 	}
-	if l.compared = l.Kept - min(1+l.Kept/64, mostRepeats, l.Kept); l.Kept > 0 || l.Done {
+	l.compared = l.Kept - min(1+l.Kept/64, mostRepeats, l.Kept)
+	if l.Kept > 0 || l.Done {
 		return l, nil
 	}
 	if l.found != nil && !l.found.finished {
@@ -74,9 +75,13 @@ func (l *List[T]) Write(result T) error {
 	defer old.Close()
 	l.buffer = l.layout.Append(l.buffer[:0], l.compared, result)
 	start, end := *l.extent.end(l.compared), *l.extent.end(l.compared + 1)
-	if same, err := old.Has(start, l.buffer); err != nil {
+	same, err := old.Has(start, l.buffer)
+	if err != nil {
 		return err
-	} else if !same || end-start != int64(len(l.buffer)) {
+	}
+	// The replications of an older format follow the same law, but are rounded differently.
+	head := l.target.Head
+	if older := head.Version < head.Run.Kind.Version(); !older && (!same || end-start != int64(len(l.buffer))) {
 		return refuse(old.Name, "its last results are not the ones that this run draws, so it was edited, or another release wrote it")
 	}
 	if l.compared++; l.compared < l.Kept {

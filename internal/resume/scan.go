@@ -33,7 +33,14 @@ func scan(frame *output.Frame) inspector[extent] {
 		if frame.Format == output.JSON {
 			return e, e.scanJSON(file, d, w)
 		}
-		if !e.sameHead {
+		if !e.sameHead && frame.FormerHead != "" {
+			head = []byte(frame.FormerHead)
+		}
+		known, err := file.Has(0, head[:min(int64(len(head)), file.Size)])
+		if err != nil {
+			return e, err
+		}
+		if !known {
 			return e, refuse(file.Name, "its heading differs from this run's, as a table's does with the model's path, the engine or a much larger -n")
 		}
 		if file.Size < int64(len(head)) {

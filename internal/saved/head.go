@@ -9,6 +9,7 @@ import (
 	"strconv"
 
 	"github.com/coalesce-spn/coalesce/internal/estimate"
+	"github.com/coalesce-spn/coalesce/internal/guarantee"
 	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
@@ -28,6 +29,28 @@ type Layout struct {
 	States     string     `json:"states,omitempty"` // for people
 	Bounds     []int      `json:"bounds,omitzero"`  // by column; nil for an open net
 	Quantities Quantities `json:"quantities,omitempty"`
+
+	// Outline is missing from a shard of version 1.
+	Outline *estimate.Outline `json:"outline,omitempty"`
+}
+
+// Design returns what the replications of an estimate are summed up by.
+func (h *Head) Design() estimate.Design {
+	return estimate.Design{
+		Columns: h.Layout.Quantities, Outline: h.Layout.Outline, Length: h.Run.Length(),
+		Distributions: h.Run.Distributions, Confidence: h.Run.Confidence,
+	}
+}
+
+// Guarantee returns what the results of a kind promise.
+func (k Kind) Guarantee() guarantee.Guarantee {
+	switch k {
+	case Estimates, Growth:
+		return guarantee.Unbiased
+	case Candidates:
+		return guarantee.Bounded
+	}
+	return guarantee.Exact
 }
 
 // keys returns those of the columns' names, if there are any, and of the list.
@@ -57,7 +80,7 @@ func (h *Head) JSON() string {
 	if h.Verifier != "" {
 		text += line("verified_by", h.Verifier)
 	}
-	text += line("seed", h.Run.Seed)
+	text += line("guarantee", h.Run.Kind.Guarantee()) + line("seed", h.Run.Seed)
 	columns, list := h.Run.Kind.keys()
 	if columns != "" {
 		text += line(columns, h.Columns)

@@ -9,11 +9,12 @@ import (
 	"strconv"
 
 	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/internal/estimate"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 )
 
-// Version is that of the formats which this release writes.
-const Version = 1
+// Version is the newest version of the formats.
+const Version = 2
 
 // Kind is what a run gives.
 type Kind string
@@ -29,6 +30,15 @@ const (
 
 // Estimated reports whether the result sums up replications.
 func (k Kind) Estimated() bool { return k == Estimates || k == Growth }
+
+// Version returns that of the format in which this release writes the kind. The lists have not
+// changed since version 1.
+func (k Kind) Version() int {
+	if k.Estimated() {
+		return Version
+	}
+	return 1
+}
 
 // Identity is all that a result depends on.
 type Identity struct {
@@ -57,6 +67,14 @@ type Run struct {
 	RunTime       float64  `json:"run_time,omitempty"`
 	RunSteps      int      `json:"run_steps,omitempty"`
 }
+
+// Length returns that of an estimate's replications.
+func (r *Run) Length() estimate.Length {
+	return estimate.Length{Steps: r.RunSteps, Duration: r.RunTime}
+}
+
+// SetLength is the reverse of Length.
+func (r *Run) SetLength(l estimate.Length) { r.RunSteps, r.RunTime = l.Steps, l.Duration }
 
 // Family names the engines that draw the same samples as one.
 func Family(engine string) string {
@@ -112,7 +130,7 @@ func (id *Identity) settings() [][2]string {
 		{"-n", strconv.Itoa(r.N)},
 		{"the family of the --engine", r.Family},
 		{"the order in which product draws the places (which another release can change)", r.Order},
-		{"the length of a replication (which another release or kind of processor can change)", fmt.Sprintf("%d steps in time %v", r.RunSteps, r.RunTime)},
+		{"the length of a replication", fmt.Sprintf("%d steps in time %v", r.RunSteps, r.RunTime)},
 	}
 }
 

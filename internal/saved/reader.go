@@ -172,7 +172,8 @@ func (f *File) check(d *Document) error {
 	valid := d.Version > 0 && list != "" && r.N >= 0 && d.Size >= 0 && (r.Kind == Candidates) == (r.Survivors > 0) &&
 		(l.Bounds == nil || len(l.Bounds) == len(d.Columns)) && !slices.ContainsFunc(l.Bounds, func(b int) bool { return b < 0 })
 	if r.Kind.Estimated() {
-		valid = valid && r.N >= 2 && r.Confidence > 0 && r.Confidence < 1
+		valid = valid && r.N >= 2 && r.Confidence > 0 && r.Confidence < 1 && r.RunSteps > 0 &&
+			(r.RunTime > 0) == (r.Kind == Estimates) && (l.Outline == nil || l.Outline.Fits(len(l.Quantities)))
 	}
 	if s := r.Shard; s != nil {
 		valid = valid && 0 <= s.Index && s.Index < s.Count && d.List > 0 &&

@@ -5,7 +5,7 @@ import "fmt"
 // UnstartedHead begins the JSON of a run that was stopped during its set-up. Such a file holds no
 // work, and is of no known run.
 func UnstartedHead() string {
-	return "{\n" + line("format_version", Version) + line[*string]("fingerprint", nil)
+	return "{\n" + line("format_version", Samples.Version()) + line[*string]("fingerprint", nil)
 }
 
 // Unstarted returns all of that JSON. The columns are nil if the model was not read.

@@ -8,7 +8,7 @@ import (
 
 // averages is what a run has gathered.
 type averages struct {
-	start                        float64
+	start                        measure.Instant
 	tokens, rate, busy, measures []measure.Track
 	counts                       []measure.Track // by distribution
 	means                        *measure.Means  // only the distributions, as times
@@ -28,14 +28,14 @@ func (a *averages) reset(request *measure.Request) {
 	a.tokens, a.assigned = zeros(a.tokens, places), zeros(a.assigned, places)
 	a.rate, a.busy, a.firings = zeros(a.rate, transitions), zeros(a.busy, transitions), zeros(a.firings, transitions)
 	a.measures, a.counts = zeros(a.measures, len(request.Net.Measures)), zeros(a.counts, len(request.Distributions))
-	a.start, a.means = 0, request.NewMeans()
+	a.start, a.means = measure.Instant{}, request.NewMeans()
 }
 
 // Means returns the averages since the start or the last call, after which some time must
 // have passed. A timed transition's throughput is the average of its rate, which has the
 // mean of its firings and less noise.
 func (r *Run) Means() *measure.Means {
-	m, start, elapsed := r.means, r.start, r.now-r.start
+	m, start, elapsed := r.means, r.start, r.now.Since(r.start)
 	for p := range m.Tokens {
 		m.Tokens[p], m.Inflow[p] = r.tokens[p].Mean(start, r.now), r.assigned[p]/elapsed
 	}
@@ -48,7 +48,7 @@ func (r *Run) Means() *measure.Means {
 	}
 	for i := range m.Distributions {
 		c := &r.counts[i]
-		m.AddMass(i, int(c.Value), r.now-c.Since)
+		m.AddMass(i, int(c.Value), r.now.Since(c.Since))
 		for count := range m.Distributions[i] {
 			m.Distributions[i][count] /= elapsed
 		}

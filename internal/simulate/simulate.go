@@ -3,7 +3,7 @@
 // It is Gillespie's direct method on the net's own firing rule. A firing makes it look
 // again only at what reads the places that changed, and every average is brought up to
 // date only when its value changes. So a firing costs the same in a net of any size,
-// but for the depth of the tree of rates.
+// but for the depth of the tree of rates. A long run among few markings is faster still (graph.go).
 package simulate
 
 import (
@@ -71,7 +71,9 @@ type Run struct {
 	*Model
 	random  *rand.Rand
 	marking []int
-	now     float64
+	now     measure.Instant
+
+	least, most []int // by place: the tokens in the tangible markings since the start
 
 	rates      rateTree
 	immediates immediates
@@ -93,9 +95,15 @@ func (m *Model) NewRun() *Run {
 
 // Start begins at a marking of a net whose immediate firings come to an end.
 func (r *Run) Start(ctx context.Context, marking []int, random *rand.Rand) error {
-	r.marking, r.random = append(r.marking[:0], marking...), random
-	r.now = 0
+	r.random, r.now = random, measure.Instant{}
+	r.least, r.most = append(r.least[:0], marking...), append(r.most[:0], marking...)
 	r.reset(r.Request)
+	return r.load(ctx, marking)
+}
+
+// load puts the run into a marking, and looks at everything afresh.
+func (r *Run) load(ctx context.Context, marking []int) error {
+	r.marking = append(r.marking[:0], marking...)
 	for p := range marking {
 		r.stale.add(int32(p))
 	}
@@ -113,22 +121,51 @@ func (r *Run) Start(ctx context.Context, marking []int, random *rand.Rand) error
 func (r *Run) Marking() []int { return r.marking }
 
 // Time returns the model time since the start.
-func (r *Run) Time() float64 { return r.now }
+func (r *Run) Time() float64 { return r.now.Time() }
+
+// Range returns the least and the most tokens that each place has held, which are good until the
+// run goes on.
+func (r *Run) Range() (least, most []int) { return r.least, r.most }
+
+// Rate returns the present rate of a transition, which is 0 for an immediate one.
+func (r *Run) Rate(transition int) float64 { return r.rates.at(int32(transition)) }
+
+// Force fires an enabled timed transition now, without waiting for its turn.
+func (r *Run) Force(ctx context.Context, transition int) error {
+	if err := r.fire(int32(transition)); err != nil {
+		return err
+	}
+	return r.settle(ctx)
+}
 
 // pollEvery is the firings between two looks at the context.
 const pollEvery = 1 << 10
 
 // Advance goes on until a time, or for so many timed firings if those come first.
 func (r *Run) Advance(ctx context.Context, until float64, firings int) error {
+	if err := r.advance(ctx, until, min(firings, graphAfter)); err != nil || firings <= graphAfter || r.Time() >= until {
+		return err
+	}
+	left, err := r.advanceOnGraph(ctx, until, firings-graphAfter)
+	if err != nil {
+		return err
+	}
+	return r.advance(ctx, until, left)
+}
+
+// advance is Advance by the net's firing rule alone.
+func (r *Run) advance(ctx context.Context, until float64, firings int) error {
 	for fired := range firings {
 		if fired%pollEvery == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
 		total := r.rates.total()
-		if r.now += r.random.ExpFloat64() / total; r.now >= until {
-			r.now = until // the clock has no memory, so this firing can be dropped
+		sojourn := r.random.ExpFloat64() / total
+		if r.now.Time()+sojourn >= until {
+			r.now = measure.At(until) // the clock has no memory, so this firing can be dropped
 			return nil
 		}
+		r.now = r.now.After(sojourn)
 		if err := r.fire(r.rates.find(r.random.Float64() * total)); err != nil {
 			return err
 		}
@@ -154,14 +191,22 @@ func (r *Run) fire(transition int32) error {
 		}
 	}
 	for _, p := range changed {
-		if r.stale.add(p); r.marking[p] > petri.MaxTokens {
-			return &limit.Error{Cause: fmt.Sprintf("place %q has come to hold more than %d tokens", r.Net.Places[p].Name, petri.MaxTokens), Remedy: "use smaller numbers"}
+		r.stale.add(p)
+		if r.marking[p] > petri.MaxTokens {
+			return r.overflow(p)
 		}
 		for _, u := range r.urgent[p] {
 			r.immediates.update(u, r.marking)
 		}
 	}
 	return nil
+}
+
+func (r *Run) overflow(place int32) error {
+	return &limit.Error{
+		Cause:  fmt.Sprintf("place %q has come to hold more than %d tokens", r.Net.Places[place].Name, petri.MaxTokens),
+		Remedy: "use smaller numbers",
+	}
 }
 
 // settle fires immediate transitions until none is enabled, and takes in the marking.
@@ -177,7 +222,9 @@ func (r *Run) settle(ctx context.Context) error {
 		}
 	}
 	for _, p := range r.stale.take() {
-		r.tokens[p].Set(float64(r.marking[p]), r.now)
+		tokens := r.marking[p]
+		r.tokens[p].Set(float64(tokens), r.now)
+		r.least[p], r.most[p] = min(r.least[p], tokens), max(r.most[p], tokens)
 		for _, reader := range r.readers[p] {
 			r.staleReaders.add(reader)
 		}
@@ -188,9 +235,9 @@ func (r *Run) settle(ctx context.Context) error {
 		case i < 0:
 			r.updateRate(reader)
 		case i < len(net.Measures):
-			value := net.Measures[i].Formula.At(r.marking)
-			if math.IsNaN(value) {
-				return &measure.Undefined{Measure: net.Measures[i].Name}
+			value, err := r.measure(i)
+			if err != nil {
+				return err
 			}
 			r.measures[i].Set(value, r.now)
 		default:
@@ -200,28 +247,48 @@ func (r *Run) settle(ctx context.Context) error {
 	return nil
 }
 
-func (r *Run) updateRate(transition int32) {
+func (r *Run) measure(i int) (float64, error) {
+	value := r.Net.Measures[i].Formula.At(r.marking)
+	if math.IsNaN(value) {
+		return 0, &measure.Undefined{Measure: r.Net.Measures[i].Name}
+	}
+	return value, nil
+}
+
+// activity returns a timed transition's rate, and the share of its servers that are busy.
+func (r *Run) activity(transition int32) (rate, busy float64) {
 	t := &r.Net.Transitions[transition]
 	degree := t.Degree(r.marking)
-	rate := t.RateAt(degree)
+	rate = t.RateAt(degree)
 	if degree > 0 && (t.RateFormula != nil || t.MassAction) {
 		if rate = t.RateIn(r.marking); rate == 0 {
 			degree = 0
 		}
 	}
-	r.busy[transition].Set(measure.Busy(t, degree), r.now)
-	if r.rate[transition].Set(rate, r.now); rate != r.rates.at(transition) {
+	return rate, measure.Busy(t, degree)
+}
+
+func (r *Run) updateRate(transition int32) {
+	rate, busy := r.activity(transition)
+	r.busy[transition].Set(busy, r.now)
+	r.rate[transition].Set(rate, r.now)
+	if rate != r.rates.at(transition) {
 		r.rates.set(transition, rate)
 	}
 }
 
-func (r *Run) updateCount(distribution int) {
-	count := 0
-	for _, p := range r.Distributions[distribution] {
-		count += r.marking[p]
+// count returns the tokens that a distribution is of.
+func (m *Model) count(distribution int, marking []int) (count int) {
+	for _, p := range m.Distributions[distribution] {
+		count += marking[p]
 	}
+	return count
+}
+
+func (r *Run) updateCount(distribution int) {
+	count := r.count(distribution, r.marking)
 	if c := &r.counts[distribution]; float64(count) != c.Value {
-		r.means.AddMass(distribution, int(c.Value), r.now-c.Since)
+		r.means.AddMass(distribution, int(c.Value), r.now.Since(c.Since))
 		c.Value, c.Since = float64(count), r.now
 	}
 }
