@@ -9,6 +9,7 @@ import (
 	"math"
 	"os"
 	"strings"
+	"sync/atomic"
 	"testing"
 
 	"github.com/coalesce-spn/coalesce"
@@ -135,4 +136,26 @@ func TestSolutionsOfRealNets(t *testing.T) {
 			}
 		}
 	})
+}
+
+func TestFewEstimatesOfRealNetsAreMarked(t *testing.T) {
+	var large, marked atomic.Int64
+	t.Run("nets", func(t *testing.T) {
+		forRealNets(t, func(t *testing.T, net *petri.Net, want expectation) {
+			if want.MeanTokens == nil {
+				return
+			}
+			for _, v := range estimates(t, net, coalesce.Options{}, coalesce.EstimateOptions{}).MeanTokens {
+				if want.MeanTokens[v.Name] > 1e-3 {
+					large.Add(1)
+					if v.Doubt != "" {
+						marked.Add(1)
+					}
+				}
+			}
+		})
+	})
+	if large.Load() == 0 || 10*marked.Load() > large.Load() {
+		t.Errorf("%d of %d means are marked", marked.Load(), large.Load())
+	}
 }

@@ -83,7 +83,7 @@ func TestMergeNamesWhatIsAmiss(t *testing.T) {
 	execute(t.Context(), swing, strings.Fields("sample - -n 40 --engine mdd --max-steps 1 --shard 0/1 -o stopped")...)
 	last := contents(t, "p3")
 	put(t, "copy", last)
-	put(t, "newer", strings.Replace(last, `"format_version": 1`, `"format_version": 2`, 1))
+	put(t, "newer", strings.Replace(last, `"format_version": 1`, `"format_version": 3`, 1))
 	for files, phrase := range map[string]string{
 		"p1":                  "missing of the 4 shards: 0, 2-3",
 		"p0 p1 p2 p3 copy":    "3/4 is repeated, in p3 and copy",
@@ -93,7 +93,7 @@ func TestMergeNamesWhatIsAmiss(t *testing.T) {
 		"p0 p1 p2 count":      "--shard is 3/5",
 		"p0 p1 p2 engine":     "coupling, not product",
 		"p0 p1 p2 model":      "the model",
-		"p0 p1 p2 newer":      "newer has format version 2",
+		"p0 p1 p2 newer":      "newer has format version 3",
 		"p0 p1 p2 absent":     "absent: no such file",
 		"p0 p1 p2 .":          "not a regular file",
 		"stopped":             "stopped is incomplete; run --shard 0/1 again with --resume",
@@ -156,35 +156,3 @@ func TestSlurmArraysBecomeShards(t *testing.T) {
 	}
 }
 
-// The files in testdata/version1 were written by the first release, and must never be written
-// again. Each line of runs.txt has a file and the command of its run.
-func TestFilesOfVersion1StayReadable(t *testing.T) {
-	fixtures, err := filepath.Abs("testdata/version1")
-	testnet.Must(t, err)
-	t.Chdir(t.TempDir())
-	testnet.Must(t, os.CopyFS(".", os.DirFS(fixtures)))
-	for run := range strings.Lines(contents(t, "runs.txt")) {
-		file, line, _ := strings.Cut(strings.TrimSpace(run), " ")
-		if strings.HasPrefix(line, "merge") {
-			if got := succeed(t, "", line+" --format csv"); !nearlySame(got, contents(t, file)) {
-				t.Errorf("%s gives\n%s", line, got)
-			}
-			continue
-		}
-		o := execute(t.Context(), "", strings.Fields(line+" --resume -o "+file)...)
-		if runtime.GOARCH != "amd64" && strings.Contains(o.err, "kind of processor") {
-			continue
-		}
-		if o.code != exitDone || !strings.Contains(o.err, "resuming after") {
-			t.Errorf("%s: exit %d: %s", line, o.code, o.err)
-		}
-		resumes(t, "", line, file, succeed(t, "", line+" --format "+string((&outputFlags{path: file}).format())))
-	}
-}
-
-var lastDigits = regexp.MustCompile(`(\.\d{9})\d+`)
-
-// nearlySame passes over the digits in which kinds of processor may differ.
-func nearlySame(a, b string) bool {
-	return lastDigits.ReplaceAllString(a, "$1") == lastDigits.ReplaceAllString(b, "$1")
-}

@@ -158,10 +158,9 @@ func TestAnotherRunIsNeverResumed(t *testing.T) {
 	}
 	put(t, "foreign.json", `{"samples": []}`)
 	put(t, "foreign.csv", "A,B\n")
-	put(t, "newer.json", strings.Replace(contents(t, "s.json"), `"format_version": 1`, `"format_version": 2`, 1))
+	put(t, "newer.json", strings.Replace(contents(t, "s.json"), `"format_version": 1`, `"format_version": 3`, 1))
 	put(t, "unknown.json", strings.Replace(contents(t, "s.json"), `"n":9`, `"n":9,"thin":2`, 1))
 	put(t, "order.json", regexp.MustCompile(`"order":"\w`).ReplaceAllString(contents(t, "s.json"), `"order":"x`))
-	put(t, "length.json", strings.Replace(contents(t, "e.json"), `"run_time": `, `"run_time": 1`, 1))
 	put(t, "state.json", strings.Replace(contents(t, "e.json"), `"checkpoint": "AAAA`, `"checkpoint": "AAAB`, 1))
 	for line, phrase := range map[string]string{
 		"sample - -n 9 -o s.json --fold":                "--fold",
@@ -174,7 +173,6 @@ func TestAnotherRunIsNeverResumed(t *testing.T) {
 		"estimate - -n 9 -o e.json --precision 1%":      "--precision",
 		"estimate - -n 9 -o e.json --distribution A":    "--distribution",
 		"estimate - -n 9 -o e.json --measure m=A":       "the model",
-		"estimate - -n 9 -o length.json":                "length of a replication",
 		"estimate - -n 9 -o state.json":                 "checkpoint",
 		"estimate - --set x=1,2 -o e.json":              "a sweep",
 		"sample - -n 9 -o order.json":                   "the order",

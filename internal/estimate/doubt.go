@@ -55,7 +55,7 @@ func (s *Summary) doubts() *doubts {
 		if cause := s.missedExcursion(column, links[column].Excursions); cause != "" && d.indirect[column] == "" {
 			d.indirect[column] = fmt.Sprintf("it depends on rare episodes that begin with %q, and too few of them occurred", cause)
 		}
-		if s.coversTheUnseen(column) {
+		if coversTheUnseen(&s.Columns[column], &s.ratios[column].top, float64(s.Replications)) {
 			d.indirect[column] = ""
 		}
 		if s.cut > 0 {
@@ -159,12 +159,12 @@ func tooLarge(excursions []Excursion, standardError, exposure float64, unseen fu
 	return ""
 }
 
-// coversTheUnseen reports whether an interval is so wide that nothing unseen can matter. The
-// starts are exact, so markings that none of n starts met have a probability below about 3/n.
-func (s *Summary) coversTheUnseen(column int) bool {
-	c, t := &s.Columns[column], &s.ratios[column].top
+// coversTheUnseen reports whether the interval from n replications like a tally's is so wide that
+// nothing unseen can matter. The starts are exact, so the markings that none of them met have a
+// probability below about 3/n.
+func coversTheUnseen(c *Column, t *tally, n float64) bool {
 	reach := max(c.High-t.mean, t.mean-c.Low)
-	return c.Kind != measure.WaitingTime && 3*reach/t.n <= 2*t.standardError()
+	return c.Kind != measure.WaitingTime && 3*reach/n <= 2*t.standardError()*math.Sqrt(t.n/n)
 }
 
 // direct returns the reason that a quantity's own values give, or "".

@@ -76,13 +76,20 @@ func (o Options) chooseLength(first, last *survey, outline *Outline) Length {
 			c.ask(last.Length, ampleOccurrences/projected(occurrences), affordable)
 		}
 		c.ask(first.Length, first.factorFor(column, links.Excursions), affordable)
-		if !first.prominent(column, links.Excursions) {
+		if !first.prominent(column, links.Excursions) || first.wide(column) {
 			continue
 		}
 		rated := slices.DeleteFunc(slices.Clone(links.Excursions), func(x Excursion) bool { return x.Share == 0 })
 		c.ask(first.Length, first.factorFor(column, rated), longest)
 	}
 	return c.Length
+}
+
+// wide reports whether a column's interval will be too wide for anything unseen to matter, as
+// where the starts fall into several modes.
+func (s *survey) wide(column int) bool {
+	t := &s.ratios[column].top
+	return !t.dominated() && coversTheUnseen(&s.Columns[column], t, defaultReplications)
 }
 
 // prominent reports whether a column is a measure, or the tokens of a place that is not nearly

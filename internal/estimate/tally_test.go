@@ -1,6 +1,7 @@
 package estimate
 
 import (
+	"math"
 	"math/rand/v2"
 	"testing"
 )
@@ -27,5 +28,24 @@ func TestRareEventsAreCovered(t *testing.T) {
 		if t.Log(chance, hits); hits < runs*90/100 {
 			t.Errorf("at chance %v, %d of %d intervals cover", chance, hits, runs)
 		}
+	}
+}
+
+// Student's interval alone misses on the high side about twice as often as it should here.
+func TestSkewedReplicationsAreCovered(t *testing.T) {
+	const runs, n = 4000, 100
+	random, l := rand.New(rand.NewPCG(1, 1)), newLevel(0.95, n)
+	tooLow := 0
+	for range runs {
+		var sum tally
+		for range n {
+			sum.add(math.Exp(random.NormFloat64()))
+		}
+		if sum.interval(l, limits{high: math.Inf(1)}).High < math.Exp(0.5) {
+			tooLow++
+		}
+	}
+	if t.Log(tooLow); tooLow > runs*4/100 {
+		t.Errorf("%d of %d intervals end below the mean", tooLow, runs)
 	}
 }

@@ -22,6 +22,7 @@ type estimates struct {
 	replications int
 	length       string // of each
 	confidence   float64
+	advice       string
 }
 
 func (r *Report) check(ctx context.Context) (err error) {
@@ -98,7 +99,9 @@ func (r *Request) estimatesOf(ctx context.Context, s Subject, distributions []st
 			return nil, err
 		}
 		g.Rate.Name = "top"
-		return &estimates{coalesce.Results{}, []coalesce.Value{g.Rate}, plan.MaxPlus, g.Replications, count(g.Pieces, "piece"), g.Confidence}, err
+		return &estimates{
+			growth: []coalesce.Value{g.Rate}, engine: plan.MaxPlus, replications: g.Replications, length: count(g.Pieces, "piece"), confidence: g.Confidence,
+		}, err
 	}
 	sampler, err := coalesce.NewSampler(ctx, s.Net, r.Options)
 	if err != nil {
@@ -108,7 +111,7 @@ func (r *Request) estimatesOf(ctx context.Context, s Subject, distributions []st
 	if e == nil {
 		return nil, err
 	}
-	return &estimates{e.Results, nil, sampler.Engine(), e.Replications, fmt.Sprintf("%.4g time units", e.Duration), e.Confidence}, err
+	return &estimates{e.Results, nil, sampler.Engine(), e.Replications, fmt.Sprintf("%.4g time units", e.Duration), e.Confidence, e.Advice}, err
 }
 
 // following returns the options for following a set of markings, which only mdd does.

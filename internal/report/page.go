@@ -130,7 +130,7 @@ func (r *Report) page() *page {
 func (r *Report) sources() (facts []fact) {
 	if e := r.estimates; e != nil {
 		facts = append(facts, fact{"Estimates", fmt.Sprintf(
-			"%s of %s, with %.4g%% confidence intervals. Each starts at a perfect sample, so there is no warm-up. Engine %s, seed %d.",
+			"%s of %s, with %.4g%% confidence intervals. Each starts at a perfect sample, so they are unbiased and there is no warm-up. Engine %s, seed %d.",
 			count(e.replications, "replication"), e.length, 100*e.confidence, e.engine, r.Seed)})
 	}
 	if s := r.solution; s != nil && s.Description != nil {

@@ -9,6 +9,7 @@ import (
 	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/chart"
+	"github.com/coalesce-spn/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
 
@@ -27,6 +28,7 @@ type legend struct{ Colour, Label string }
 
 // plotGroup is the plots of one kind, and their numbers.
 type plotGroup struct {
+	Doubts  []string // what the marks beside unreliable estimates mean
 	Title   string
 	Total   int
 	Figures []figure
@@ -119,6 +121,7 @@ func (r *Report) plotGroup(k *kind, points []sweepPoint, axis int, lineOf []int,
 	for i := range marks {
 		marks[i] = make([][]chart.Mark, lines)
 	}
+	doubted := &output.Marks{}
 	for i, p := range points {
 		values, cells := k.in(p.results), mapped(p.values, number)
 		for n, name := range names {
@@ -132,11 +135,12 @@ func (r *Report) plotGroup(k *kind, points []sweepPoint, axis int, lineOf []int,
 				cells = append(cells, sixDigits(values[name].Value))
 			default:
 				value, interval := shown(values[name])
-				cells = append(cells, value+" "+interval)
+				cells = append(cells, value+" "+interval+doubted.Of(*values[name]))
 			}
 		}
 		g.Rows = append(g.Rows, cells)
 	}
+	g.Doubts = r.doubts(doubted)
 	for n, name := range names {
 		if slices.ContainsFunc(slices.Concat(marks[n]...), func(m chart.Mark) bool { return m.Y != nil }) {
 			g.Figures = append(g.Figures, figure{name, chart.Sweep(r.Parameters[axis], marks[n])})

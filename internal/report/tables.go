@@ -34,7 +34,8 @@ type table struct {
 	Minor                      bool
 	Estimated, Solved, Bounded bool // the columns that it has
 	Scale                      string
-	Missed                     bool // by some interval
+	Missed                     bool     // by some interval
+	Doubts                     []string // what the marks beside unreliable estimates mean
 	listing[row]
 }
 
@@ -42,7 +43,8 @@ type row struct {
 	Name                              string
 	Estimate, Interval, Exact, Bounds string
 	BoundsBy                          string
-	Missed                            bool // the exact value lies outside the interval
+	Mark                              string // of an estimate that is not reliable
+	Missed                            bool   // the exact value lies outside the interval
 	Strip                             *strip
 
 	estimate, exact *coalesce.Value
@@ -67,15 +69,33 @@ func (r *Report) tables() (tables []table) {
 		}
 		t := table{Title: k.title, Of: k.of, Minor: k.minor, Estimated: len(estimated) > 0, Solved: len(solved) > 0, Bounded: len(bounded) > 0}
 		names, sums := k.names(r.subject, r.estimates)
+		marks := &output.Marks{}
 		t.listing = list(names, sums, func(i int) row {
 			row := newRow(names[i], estimated[names[i]], solved[names[i]], bounded[names[i]])
 			t.Missed = t.Missed || row.Missed
+			if row.estimate != nil {
+				row.Mark = marks.Of(*row.estimate)
+			}
 			return row
 		})
+		t.Doubts = r.doubts(marks)
 		t.Scale = addStrips(t.First)
 		tables = append(tables, t)
 	}
 	return tables
+}
+
+// doubts explains the marks that were given out, if any, and says what to try.
+func (r *Report) doubts(marks *output.Marks) []string {
+	lines := marks.Legend()
+	if len(lines) == 0 {
+		return nil
+	}
+	advice := "for more evidence, raise -n, or run `coalesce estimate` with --precision"
+	if r.estimates != nil && r.estimates.advice != "" {
+		advice = r.estimates.advice
+	}
+	return append(lines, advice)
 }
 
 const nothing = "–"
@@ -88,7 +108,7 @@ func newRow(name string, estimate, exact *coalesce.Value, e *coalesce.Enclosure)
 	if exact != nil {
 		const rounding = 1e-9
 		slack := rounding * math.Abs(exact.Value)
-		r.Exact, r.Missed = sixDigits(exact.Value), estimate != nil && (exact.Value < estimate.Low-slack || exact.Value > estimate.High+slack)
+		r.Exact, r.Missed = sixDigits(exact.Value), estimate != nil && estimate.Doubt == "" && (exact.Value < estimate.Low-slack || exact.Value > estimate.High+slack)
 	}
 	if e != nil {
 		r.Bounds = infinity.Replace("[" + output.Outward(e.Low.Value, -1) + ", " + output.Outward(e.High.Value, 1) + "]")

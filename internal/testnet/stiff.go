@@ -16,8 +16,8 @@ func Stiff(seed uint64, least, most float64) string {
 	for group := range 1 + g.random.IntN(2) {
 		needs = append(needs, g.group(group))
 	}
-	works := strings.Join(needs, []string{" and ", " or "}[g.random.IntN(2)])
-	g.line("measure outage = not (%s)", works)
+	works := strings.Join(needs, []string{" && ", " || "}[g.random.IntN(2)])
+	g.line("measure outage = !(%s)", works)
 	g.queues(works)
 	return g.text.String()
 }
