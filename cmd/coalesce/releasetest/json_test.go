@@ -9,7 +9,7 @@ import (
 
 // node is a value somewhere in a JSON document.
 type node struct {
-	path string // such as .sweep[2].mean_tokens.Queue.value
+	path string // such as .sweep[#2].mean_tokens.Queue[0].value, where # marks the index of an array
 	kind string // object, array, string, number, boolean or null
 	text string // the value, unless it is an object or an array
 }
@@ -43,7 +43,7 @@ func nodes(t *testing.T, document string) []node {
 		case json.Delim('['):
 			all = append(all, node{path: path, kind: "array"})
 			for i := 0; decoder.More(); i++ {
-				visit(fmt.Sprintf("%s[%d]", path, i))
+				visit(fmt.Sprintf("%s[#%d]", path, i))
 			}
 			next()
 		default:

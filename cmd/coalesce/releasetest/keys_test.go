@@ -127,7 +127,7 @@ func keepsKeys(t *testing.T, got, want string) {
 }
 
 // index matches the index of an array in a path.
-var index = regexp.MustCompile(`\[\d+\]`)
+var index = regexp.MustCompile(`\[#\d+\]`)
 
 // kindsByKey returns the sorted kinds, other than null, that each path of a document has. All
 // elements of an array share one path.
