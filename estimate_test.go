@@ -73,7 +73,12 @@ func TestIntervalsCoverAsOftenAsTheySay(t *testing.T) {
 					}
 				}
 			}
-			if t.Log(hits); slices.Min(hits[:]) < runs*92/100 || slices.Max(hits[:]) > runs*98/100 {
+			// The allowance for skew makes an interval over two modes as cautious as an exact binomial one.
+			most := runs * 98 / 100
+			if name == "bimodal" {
+				most = runs * 99 / 100
+			}
+			if t.Log(hits); slices.Min(hits[:]) < runs*92/100 || slices.Max(hits[:]) > most {
 				t.Errorf("of %d intervals for mean tokens, a throughput and a waiting time, %v cover", runs, hits)
 			}
 		})

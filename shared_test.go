@@ -139,6 +139,7 @@ func TestSolutionsOfRealNets(t *testing.T) {
 }
 
 func TestFewEstimatesOfRealNetsAreMarked(t *testing.T) {
+	testnet.Shared(t, "nets")
 	var large, marked atomic.Int64
 	t.Run("nets", func(t *testing.T) {
 		forRealNets(t, func(t *testing.T, net *petri.Net, want expectation) {

@@ -4,13 +4,8 @@ import (
 	"fmt"
 	"math/rand/v2"
 	"os"
-	"path/filepath"
-	"regexp"
-	"runtime"
 	"strings"
 	"testing"
-
-	"github.com/coalesce-spn/coalesce/internal/testnet"
 )
 
 const (
@@ -155,4 +150,3 @@ func TestSlurmArraysBecomeShards(t *testing.T) {
 		}
 	}
 }
-

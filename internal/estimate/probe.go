@@ -63,12 +63,9 @@ func (e *Estimator) probe(ctx context.Context, q *quantities, s *survey, after m
 	const probing = 0x70726f6265 // keeps these events apart from all others
 	p := &prober{
 		quantities: q, survey: s, run: e.model.NewRun(), random: rand.New(rand.NewPCG(update.Mix(e.Seed^probing), probing)),
-		norm:     simulate.Norm{Mean: make([]float64, len(q.net.Places)), Low: s.low, High: s.high},
+		norm:     s.norm,
 		followed: make([]int, len(q.net.Transitions)), lost: make([]bool, len(q.net.Transitions)),
 		found: map[sizeClass]*Excursion{}, largest: map[sizeClass]float64{},
-	}
-	for place := range p.norm.Mean {
-		p.norm.Mean[place] = s.ratios[place].top.mean
 	}
 	chains := 0
 	for ; chains < mostChains && !p.enough(chains); chains++ {

@@ -5,6 +5,8 @@ package estimate
 import (
 	"context"
 	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/simulate"
 )
 
 const (
@@ -21,9 +23,9 @@ type survey struct {
 	*Summary
 	fastest float64 // the most steps in unit time during a burst, or 0
 
-	// Only a Markov chain has these, each by place. Most trials stay between low and high.
-	ends      [][]int // a stationary marking from each trial
-	low, high []int
+	// Only a Markov chain has these.
+	ends [][]int // a stationary marking from each trial
+	norm simulate.Norm
 }
 
 type trial struct {
@@ -61,9 +63,23 @@ func (e *Estimator) survey(ctx context.Context, q *quantities, length Length) (*
 		least = append(least, t.least)
 		most = append(most, t.most)
 	}
-	const unusual = 2 // what only so many trials reach is no everyday behaviour
-	s.low, s.high = ranked(least, unusual), ranked(most, trials-1-unusual)
+	s.findNorm(least, most)
 	return s, nil
+}
+
+// findNorm takes the least and the most tokens that each trial met.
+func (s *survey) findNorm(least, most [][]int) {
+	const unusual = 2 // what only so many trials reach is no everyday behaviour
+	s.norm = simulate.Norm{Low: ranked(least, unusual), High: ranked(most, trials-1-unusual)}
+	for place := range s.norm.Low {
+		s.norm.Mean = append(s.norm.Mean, s.ratios[place].top.mean)
+	}
+	var outliers []int
+	for _, marking := range s.ends {
+		outliers = append(outliers, s.norm.Unusual(marking))
+	}
+	slices.Sort(outliers)
+	s.norm.Outliers = outliers[trials*3/4-1]
 }
 
 // ranked returns, for each place, the count with a rank among some markings. The least has rank 0.

@@ -12,6 +12,9 @@ import (
 type Norm struct {
 	Mean      []float64
 	Low, High []int
+
+	// Outliers is how many places may be outside their range at once. A large net always has some.
+	Outliers int
 }
 
 // strays reports whether a change takes a place farther from its mean.
@@ -53,7 +56,8 @@ type errand struct {
 
 // Follow goes on from a run's start, which is one firing away from a marking. It waits until each
 // place that strayed has come back, and then as long again for the aftermath, such as a queue that
-// drains. It then waits for any place that is outside its usual range.
+// drains. It repeats that for the places that are outside their usual range, since one departure
+// can set off another.
 func (r *Run) Follow(ctx context.Context, from []int, norm *Norm, steps int) (x Excursion, err error) {
 	var errands []errand
 	for p, tokens := range r.marking {
@@ -61,14 +65,11 @@ func (r *Run) Follow(ctx context.Context, from []int, norm *Norm, steps int) (x 
 			errands = append(errands, errand{p, from[p], tokens > from[p]})
 		}
 	}
-	// A departure can set off another, as a shock does a failure. A few rounds follow that, and
-	// end even in a net so large that some place is always unusual.
-	const rounds = 4
-	for round := 0; round == 0 || round < rounds && len(errands) > 0; round++ {
-		if err := r.await(ctx, errands, &x, steps, round == 0); err != nil {
+	for first := true; first || len(errands) > norm.Outliers && x.Steps < steps; first = false {
+		if err := r.await(ctx, errands, &x, steps, first); err != nil {
 			return x, err
 		}
-		if round == 0 {
+		if first {
 			x.Duration = r.Time()
 		}
 		for until := 2 * r.Time(); r.Time() < until && x.Steps < steps; x.Steps++ {
@@ -76,7 +77,7 @@ func (r *Run) Follow(ctx context.Context, from []int, norm *Norm, steps int) (x 
 				return x, err
 			}
 		}
-		errands = r.unusual(norm, errands[:0])
+		errands = norm.unusual(r.marking, errands[:0])
 	}
 	x.Lost = x.Steps >= steps
 	return x, nil
@@ -103,12 +104,15 @@ func (r *Run) await(ctx context.Context, errands []errand, x *Excursion, steps i
 	return context.Cause(ctx)
 }
 
-func (r *Run) unusual(norm *Norm, errands []errand) []errand {
-	for p, tokens := range r.marking {
-		if tokens > norm.High[p] {
-			errands = append(errands, errand{p, norm.High[p], true})
-		} else if tokens < norm.Low[p] {
-			errands = append(errands, errand{p, norm.Low[p], false})
+// Unusual counts the places that are outside their range in a marking.
+func (n *Norm) Unusual(marking []int) int { return len(n.unusual(marking, nil)) }
+
+func (n *Norm) unusual(marking []int, errands []errand) []errand {
+	for p, tokens := range marking {
+		if tokens > n.High[p] {
+			errands = append(errands, errand{p, n.High[p], true})
+		} else if tokens < n.Low[p] {
+			errands = append(errands, errand{p, n.Low[p], false})
 		}
 	}
 	return errands
