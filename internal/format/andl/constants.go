@@ -11,18 +11,14 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/formula"
 )
 
-// maxChain bounds constants that are defined through one another.
-const maxChain = 100
-
 type constant struct {
 	name    formula.Token
 	integer bool
 	values  []*formula.Expr // by value set; where one is nil or absent, the first holds
 
-	known   bool
-	value   float64
-	varies  *constant // one that it depends on, whose value set is still to be chosen
-	pending bool
+	known  bool
+	value  float64
+	varies *constant // one that it depends on, whose value set is still to be chosen
 }
 
 func (c *constant) refuse(cause, remedy string) error {
@@ -36,7 +32,7 @@ type constants struct {
 	names     []string
 	valueSets []string
 	chosen    int // -1 for no choice
-	chain     int
+	chain     draft.Chain
 	varies    *constant // the same, for the formula in hand
 }
 
@@ -91,17 +87,13 @@ func (cs *constants) evaluate(c *constant) error {
 			candidates = []*formula.Expr{cmp.Or(c.values[cs.chosen], c.values[0])}
 		}
 	}
-	switch {
-	case len(candidates) == 0 || candidates[0] == nil:
+	if len(candidates) == 0 || candidates[0] == nil {
 		return c.refuse("has no value", "give one with --set "+source.Quote(c.name.Text+"=VALUE"))
-	case c.pending:
-		return c.refuse("is defined through itself", "give it a value")
-	case cs.chain == maxChain:
-		return c.refuse(fmt.Sprintf("ends a chain of constants longer than the limit of %d", maxChain), "give some of them numbers")
 	}
-	c.pending = true
-	cs.chain++
-	defer func() { c.pending, cs.chain = false, cs.chain-1 }()
+	if err := cs.chain.Enter(c.name.Text, c.refuse); err != nil {
+		return err
+	}
+	defer cs.chain.Leave()
 	for i, e := range candidates {
 		if e == nil {
 			continue

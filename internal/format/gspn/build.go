@@ -22,7 +22,7 @@ type builder struct {
 	parameters map[string]*parameter
 	numbers    []string // the parameters that are no multisets
 	anyUnbound bool
-	chain      int // constants being evaluated
+	chain      draft.Chain
 
 	// For the notices.
 	wholeRate roll // transitions whose formula cancels their servers

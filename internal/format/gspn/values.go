@@ -1,7 +1,6 @@
 package gspn
 
 import (
-	"fmt"
 	"math"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
@@ -9,15 +8,11 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/formula"
 )
 
-// maxChain bounds constants that are defined through one another.
-const maxChain = 100
-
 // parameter is evaluated when first used, so a template that the net does not use
 // needs no value.
 type parameter struct {
 	Parameter
 	known   bool
-	pending bool // its formula is being evaluated
 	value   float64
 	bag     multiset // in place of value, if it has a Domain
 	err     error
@@ -93,17 +88,12 @@ func (b *builder) lookup(name *formula.Expr) (*parameter, error) {
 
 // define runs the evaluation of a constant, and guards against circles and long chains.
 func (b *builder) define(p *parameter, evaluate func() error) error {
-	switch {
-	case p.pending:
-		return p.refuse("is defined through itself", "give it a value")
-	case b.chain == maxChain:
-		return p.refuse(fmt.Sprintf("ends a chain of constants longer than the limit of %d", maxChain), "give some of them numbers")
+	if err := b.chain.Enter(p.Name, p.refuse); err != nil {
+		return err
 	}
-	p.pending = true
-	b.chain++
+	defer b.chain.Leave()
 	p.err = evaluate()
-	b.chain--
-	p.pending, p.known = false, true
+	p.known = true
 	return p.err
 }
 
