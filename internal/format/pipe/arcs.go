@@ -64,24 +64,21 @@ func (r *reader) readArc(e *source.Element, inhibitor bool) error {
 	if err := r.grow(1, e.Line); err != nil {
 		return err
 	}
-	if inhibitor && r.version == 5 {
-		r.inhibitAll(a)
+	if inhibitor {
+		r.inhibit(a, e)
 		return nil
 	}
 	if err := r.weigh(a, e); err != nil {
 		return err
 	}
 	t := a.t
-	if len(t.VariableInputs)+len(t.VariableOutputs)+len(t.VariableInhibitors)+len(a.variable) > maxVariableArcs {
+	if len(t.VariableInputs)+len(t.VariableOutputs)+len(a.variable) > maxVariableArcs {
 		return source.Fail(e.Line, fmt.Sprintf("%s exceeds the limit of %d weights that depend on the marking", source.Quote(t.Name), maxVariableArcs), "split the transition")
 	}
 	if len(a.constant)+len(a.variable) == 0 {
 		r.idle = append(r.idle, t.Name)
 	}
-	switch {
-	case inhibitor:
-		return r.inhibit(a)
-	case inbound:
+	if inbound {
 		if infinite, _ := flag(r.parts["transition"][transition], "infiniteServer"); infinite && (a.zero || len(a.variable) > 0) {
 			r.zeroDegree = append(r.zeroDegree, t.Name)
 		}
@@ -140,18 +137,16 @@ func (r *reader) take(a *arc) error {
 	return err
 }
 
-func (r *reader) inhibit(a *arc) error {
-	if len(a.constant) < len(r.types) || slices.ContainsFunc(a.constant, func(c petri.Arc) bool { return c.Weight > 1 }) {
-		if _, err := r.isFive(a.line, "an inhibitor arc blocks at its weights in PIPE 4 and at any one token in PIPE 5"); err != nil {
-			return err
-		}
-	}
-	a.t.Inhibitors, a.t.VariableInhibitors = append(a.t.Inhibitors, a.constant...), append(a.t.VariableInhibitors, a.variable...)
-	return nil
-}
-
-func (r *reader) inhibitAll(a *arc) {
+// inhibit blocks the transition at one token of any type, whatever the arc's weight.
+func (r *reader) inhibit(a *arc, e *source.Element) {
 	for kind := range r.types {
 		a.t.Inhibitors = append(a.t.Inhibitors, petri.Arc{Place: r.unfolded(a.place, kind), Weight: 1})
+	}
+	if label(e, "inscription") == "" {
+		return
+	}
+	entries, err := r.entries(e, "inscription")
+	if err != nil || len(entries) < len(r.types) || slices.ContainsFunc(entries, func(e entry) bool { return e.text != "1" }) {
+		r.weightedInhibitor = append(r.weightedInhibitor, a.t.Name)
 	}
 }

@@ -36,7 +36,8 @@ type reader struct {
 	rates      map[string]*definition // by id and by name
 	size       int
 
-	idle, zeroDegree, scaled []string // for the notices
+	// For the notices: the transitions that each is about.
+	idle, weightedInhibitor, zeroDegree, scaled []string
 }
 
 // Is reports whether a <pnml> has PIPE's marks: token types, or nodes directly in
@@ -87,6 +88,7 @@ func Read(root *source.Element, choices draft.Choices, version int) (*draft.Net,
 		}
 	}
 	r.note("an arc without a weight moves nothing, as in PIPE, at %s", r.idle)
+	r.note("as in PIPE 4.3 and 5, an inhibitor arc blocks at one token of any type and its weight is ignored, at %s", r.weightedInhibitor)
 	r.note("a weight of 0 does not limit the enabling degree, though PIPE would make the rate 0, for %s", r.zeroDegree)
 	r.note("infinite servers multiply the rate by the enabling degree, though PIPE 4.3 would drop the rate, for %s", r.scaled)
 	return &r.net, nil
@@ -104,8 +106,10 @@ func writtenBy(net *source.Element) int {
 	for e := range net.All() {
 		switch e.Name {
 		case "token":
+			// PIPE 5's first betas write "enabled" too, but no PIPE 5 gives the net attributes.
 			_, enabled := e.Lookup("enabled")
-			four, five = four || enabled, five || !enabled && len(net.Attrs) == 0
+			bare := len(net.Attrs) == 0
+			four, five = four || enabled && !bare, five || bare
 		case "tagged", "stategroup":
 			four = true
 		case "toolspecific":

@@ -71,9 +71,7 @@ var (
 
 	// disputed has the transitions as PIPE 4 reads them, and as PIPE 5 does.
 	disputed = map[string][2]string{
-		model(timed, link("P", "T", "3", inhibitor)):               {"T: -> P<3 @3 x1", "T: -> P<1 @3 x1"},
-		model(twoTypes, timed, link("P", "T", "Red,1", inhibitor)): {"T: -> P.Red<1 @3 x1", "T: -> P.Default<1 P.Red<1 @3 x1"},
-		model(timed, link("P", "T", "#(P)")):                       {"T: -> P:=0 @3 x1", "T: -> when (P>0) P:=0 @3 x1"},
+		model(timed, link("P", "T", "#(P)")): {"T: -> P:=0 @3 x1", "T: -> when (P>0) P:=0 @3 x1"},
 		model(node("transition", "T"), node("transition", "U", "priority=1")): {
 			"T: -> immediate @1 p1\nU: -> immediate @1 p1", "T: -> immediate @1 p0\nU: -> immediate @1 p1",
 		},
@@ -114,14 +112,40 @@ func TestWhereTheVersionsDiffer(t *testing.T) {
 }
 
 func TestTheFileShowsItsVersion(t *testing.T) {
-	text := model(timed, link("P", "T", "3", inhibitor))
+	text := model(node("transition", "T"), node("transition", "U", "priority=1"))
 	for opening, want := range map[string]string{
-		`<net id="n"><token id="Default" enabled="true"/><token id="" enabled="false"/>`: "3",
-		`<net><stategroup/>`:         "3",
-		`<net><token id="Default"/>`: "1",
+		`<net id="n"><token id="Default" enabled="true"/><token id="" enabled="false"/>`: "1",
+		`<net><stategroup/>`:                        "1",
+		`<net><token id="Default"/>`:                "0",
+		`<net><token id="Default" enabled="true"/>`: "0",
 	} {
 		net, err := read(strings.Replace(text, `<net id="Net-One">`, opening, 1), draft.Choices{}, 0)
-		formattest.WantNet(t, net, err, "P=2\nT: -> P<"+want+" @3 x1")
+		formattest.WantNet(t, net, err, "P=2\nT: -> immediate @1 p"+want+"\nU: -> immediate @1 p1")
+	}
+}
+
+func TestAnInhibitorArcBlocksAtOneTokenWhateverItsWeight(t *testing.T) {
+	const (
+		plain   = "P=2\nT: -> P<1 @3 x1"
+		typed   = coloured + "T: -> P.Default<1 P.Red<1 @3 x1"
+		ignored = "weight is ignored"
+	)
+	for text, want := range map[string][]string{
+		model(timed, link("P", "T", "", inhibitor)):                          {plain},
+		model(timed, node("arc", `a" source="P" target="T`, inhibitor)):      {plain},
+		model(timed, link("P", "T", "Default,1", inhibitor)):                 {plain},
+		model(timed, link("P", "T", "Default,0", inhibitor)):                 {plain, ignored},
+		model(timed, link("P", "T", "3", inhibitor)):                         {plain, ignored},
+		model(timed, link("P", "T", "#(P)+1", inhibitor)):                    {plain, ignored},
+		model(timed, link("P", "T", "Gone,1", inhibitor)):                    {plain, ignored},
+		model(twoTypes, timed, link("P", "T", "", inhibitor)):                {typed},
+		model(twoTypes, timed, link("P", "T", "Default,1,Red,1", inhibitor)): {typed},
+		model(twoTypes, timed, link("P", "T", "Red,1", inhibitor)):           {typed, ignored},
+	} {
+		for _, version := range []int{0, 4, 5} {
+			net, err := read(text, draft.Choices{}, version)
+			formattest.WantNet(t, net, err, want[0], want[1:]...)
+		}
 	}
 }
 
