@@ -19,6 +19,7 @@ type arc struct {
 	t        *draft.Transition
 	place    int
 	line     int
+	inbound  bool
 	constant []petri.Arc // without those of weight 0
 	variable []draft.VariableArc
 	zero     bool             // some type is listed with weight 0
@@ -60,7 +61,7 @@ func (r *reader) readArc(e *source.Element, inhibitor bool) error {
 		return source.Fail(e.Line, "no such arc can lead from "+source.Quote(from)+" to "+source.Quote(to),
 			"give the ids of a place and a transition; an inhibitor arc starts at the place")
 	}
-	a := &arc{t: &r.net.Transitions[transition], place: place, line: e.Line}
+	a := &arc{t: &r.net.Transitions[transition], place: place, line: e.Line, inbound: inbound}
 	if err := r.grow(1, e.Line); err != nil {
 		return err
 	}
@@ -106,6 +107,10 @@ func (r *reader) weigh(a *arc, e *source.Element) error {
 			a.needs = append(a.needs, petri.GreaterEq.Of(petri.TokensOf(place), weight))
 			weight = petri.Trunc.Of(weight)
 		}
+		weight, err = r.raiseZero(a, weight)
+		if err != nil {
+			return err
+		}
 		if weight.Op != petri.Number {
 			a.variable = append(a.variable, draft.VariableArc{Place: place, Weight: weight})
 			continue
@@ -121,6 +126,26 @@ func (r *reader) weigh(a *arc, e *source.Element) error {
 	return nil
 }
 
+// flushes reports whether the weight takes all the tokens of the arc's place, in a net
+// of one token type.
+func (r *reader) flushes(a *arc, weight *petri.Formula) bool {
+	return len(r.types) == 1 && a.inbound && weight.Op == petri.Tokens && weight.Place == a.place
+}
+
+// raiseZero counts a weight of 0 as 1, as PIPE 4 does. That does not apply to several
+// token types, since PIPE 4 unfolds such a net without those arcs before it analyses it.
+func (r *reader) raiseZero(a *arc, weight *petri.Formula) (*petri.Formula, error) {
+	if len(r.types) > 1 || weight.Op == petri.Number && weight.Value != 0 || r.flushes(a, weight) {
+		return weight, nil
+	}
+	five, err := r.isFive(a.line, "a weight that comes to 0 moves one token in PIPE 4 and none in PIPE 5")
+	if five || err != nil {
+		return weight, err
+	}
+	r.raised = append(r.raised, a.t.Name)
+	return petri.If.Of(weight, weight, petri.NumberOf(1)), nil
+}
+
 func (r *reader) take(a *arc) error {
 	t := a.t
 	t.Inputs, t.VariableInputs = append(t.Inputs, a.constant...), append(t.VariableInputs, a.variable...)
@@ -130,9 +155,14 @@ func (r *reader) take(a *arc) error {
 	if len(a.constant) > 0 {
 		return nil
 	}
-	five, err := r.isFive(a.line, "an input arc whose weight may be 0 needs a token in PIPE 5 and none in PIPE 4")
+	occupied := petri.Greater.Of(r.total(a.place), petri.NumberOf(0))
+	if len(a.variable) == 1 && r.flushes(a, a.variable[0].Weight) {
+		t.Require(occupied) // in both versions
+		return nil
+	}
+	five, err := r.isFive(a.line, "an input arc that may move nothing needs a token in PIPE 5 and none in PIPE 4")
 	if five {
-		t.Require(petri.Greater.Of(r.total(a.place), petri.NumberOf(0)))
+		t.Require(occupied)
 	}
 	return err
 }

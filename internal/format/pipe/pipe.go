@@ -37,7 +37,7 @@ type reader struct {
 	size       int
 
 	// For the notices: the transitions that each is about.
-	idle, weightedInhibitor, zeroDegree, scaled []string
+	idle, weightedInhibitor, raised, zeroDegree, infinite []string
 }
 
 // Is reports whether a <pnml> has PIPE's marks: token types, or nodes directly in
@@ -89,8 +89,10 @@ func Read(root *source.Element, choices draft.Choices, version int) (*draft.Net,
 	}
 	r.note("an arc without a weight moves nothing, as in PIPE, at %s", r.idle)
 	r.note("as in PIPE 4.3 and 5, an inhibitor arc blocks at one token of any type and its weight is ignored, at %s", r.weightedInhibitor)
+	r.note("as in PIPE 4.3, an arc whose weight comes to 0 moves one token, at %s", r.raised)
 	r.note("a weight of 0 does not limit the enabling degree, though PIPE would make the rate 0, for %s", r.zeroDegree)
-	r.note("infinite servers multiply the rate by the enabling degree, though PIPE 4.3 would drop the rate, for %s", r.scaled)
+	r.note("infinite servers only multiply the rate by the enabling degree, though PIPE 4.3 would drop the rate, "+
+		"take the tokens of all servers at once, and ignore capacities and inhibitor arcs, for %s", r.infinite)
 	return &r.net, nil
 }
 

@@ -51,19 +51,17 @@ var (
 
 	// agreed has what both versions read alike: the net, and then the notices.
 	agreed = map[string][]string{
-		model(timed, link("P", "T", "Default,2"), link("T", "P", "1")):                                         {"P=2\nT: 2*P -> 1*P @3 x1"},
-		model(timed, link("P", "T", "1", inhibitor)):                                                           {"P=2\nT: -> P<1 @3 x1"},
-		model(node("transition", "T", "rate=2", "priority=4"), node("transition", "U")):                        {"P=2\nT: -> immediate @2 p4\nU: -> immediate @1 p1"},
-		model(node("transition", "T", "timed=TRUE", "priority=4")):                                             {"P=2\nT: -> @1 x1", "rate 1"},
-		model(node("transition", "T", "infiniteServer=true"), link("P", "T", "2")):                             {"P=2\nT: 2*P -> immediate @(1*floor((P/2))) p1"},
-		model(timed, link("T", "P", "ceil(#(P)/2)")):                                                           {"P=2\nT: -> P:=(P+ceil((P/2))) @3 x1"},
-		model(timed, link("T", "P", "")):                                                                       {"P=2\nT: -> @3 x1", "moves nothing"},
-		model(twoTypes, timed, link("P", "T", "Red,1,Default,0"), link("T", "P", "2")):                         {coloured + "T: 1*P.Red -> 2*P.Default @3 x1"},
-		model(twoTypes, node("transition", "T", "timed=true", "rate=#(P)/#(P@Red)")):                           {coloured + "T: -> @((P.Default+P.Red)/P.Red) x1"},
-		model(twoTypes, timed, link("T", "P", "Red,#(P,Default)")):                                             {coloured + "T: -> P.Red:=(P.Red+P.Default) @3 x1"},
-		model(node("place", "Q", "capacity=3"), timed, link("T", "Q", "cap(Q)-1")):                             {"P=2 Q=0\nT: -> 2*Q Q<2 @3 x1"},
-		model(node("place", "Q", "name=Big (1)"), node("transition", "T", "rate=#(big(1))")):                   {"P=2 Q=0\nT: -> immediate @Q p1", "named by id"},
-		model(node("transition", "T", "timed=true", "rate=ED(T)", "infiniteServer=true"), link("P", "T", "1")): {"P=2\nT: 1*P -> @1 xinf"},
+		model(timed, link("P", "T", "Default,2"), link("T", "P", "1")):                       {"P=2\nT: 2*P -> 1*P @3 x1"},
+		model(timed, link("P", "T", "1", inhibitor)):                                         {"P=2\nT: -> P<1 @3 x1"},
+		model(node("transition", "T", "rate=2", "priority=4"), node("transition", "U")):      {"P=2\nT: -> immediate @2 p4\nU: -> immediate @1 p1"},
+		model(node("transition", "T", "timed=TRUE", "priority=4")):                           {"P=2\nT: -> @1 x1", "rate 1"},
+		model(timed, link("P", "T", "#(P)")):                                                 {"P=2\nT: -> when (P>0) P:=0 @3 x1"},
+		model(timed, link("T", "P", "")):                                                     {"P=2\nT: -> @3 x1", "moves nothing"},
+		model(twoTypes, timed, link("P", "T", "Red,1,Default,0"), link("T", "P", "2")):       {coloured + "T: 1*P.Red -> 2*P.Default @3 x1"},
+		model(twoTypes, node("transition", "T", "timed=true", "rate=#(P)/#(P@Red)")):         {coloured + "T: -> @((P.Default+P.Red)/P.Red) x1"},
+		model(twoTypes, timed, link("T", "P", "Red,#(P,Default)")):                           {coloured + "T: -> P.Red:=(P.Red+P.Default) @3 x1"},
+		model(node("place", "Q", "capacity=3"), timed, link("T", "Q", "cap(Q)-1")):           {"P=2 Q=0\nT: -> 2*Q Q<2 @3 x1"},
+		model(node("place", "Q", "name=Big (1)"), node("transition", "T", "rate=#(big(1))")): {"P=2 Q=0\nT: -> immediate @Q p1", "named by id"},
 		model(twoTypes, node("place", "Q", "capacity=3"), timed, link("T", "Q", "Red,1")): {
 			"P.Default{P}=2 P.Red{P}=0 Q.Default{Q}=0 Q.Red{Q}=0\nT: -> 1*Q.Red when ((Q.Default+Q.Red)<3) @3 x1",
 		},
@@ -71,7 +69,10 @@ var (
 
 	// disputed has the transitions as PIPE 4 reads them, and as PIPE 5 does.
 	disputed = map[string][2]string{
-		model(timed, link("P", "T", "#(P)")): {"T: -> P:=0 @3 x1", "T: -> when (P>0) P:=0 @3 x1"},
+		model(timed, link("P", "T", "")):             {"T: -> @3 x1", "T: -> when (P>0) @3 x1"},
+		model(timed, link("P", "T", "0")):            {"T: 1*P -> @3 x1", "T: -> when (P>0) @3 x1"},
+		model(timed, link("T", "P", "Default,0")):    {"T: -> 1*P @3 x1", "T: -> @3 x1"},
+		model(timed, link("T", "P", "ceil(#(P)/2)")): {"T: -> P:=(P+if(ceil((P/2)),ceil((P/2)),1)) @3 x1", "T: -> P:=(P+ceil((P/2))) @3 x1"},
 		model(node("transition", "T"), node("transition", "U", "priority=1")): {
 			"T: -> immediate @1 p1\nU: -> immediate @1 p1", "T: -> immediate @1 p0\nU: -> immediate @1 p1",
 		},
@@ -158,6 +159,25 @@ func TestInfiniteServers(t *testing.T) {
 	text := model(twoTypes, node("transition", "T", "timed=true", "rate=2*#(P,Red)", "infiniteServer=true"), link("P", "T", "Default,1,Red,0"))
 	net, err := read(text, draft.Choices{}, 0)
 	formattest.WantNet(t, net, err, coloured+"T: 1*P.Default -> @(2*P.Red) xinf", "weight of 0", "PIPE 4.3")
+}
+
+func TestInfiniteServersDepartFromPIPE4WithANotice(t *testing.T) {
+	server := node("transition", "T", "timed=true", "rate=1", "infiniteServer=true")
+	for text, want := range map[string]string{
+		model(node("transition", "T", "infiniteServer=true"), link("P", "T", "2")):                             "P=2\nT: 2*P -> immediate @(1*floor((P/2))) p1",
+		model(node("transition", "T", "timed=true", "rate=ED(T)", "infiniteServer=true"), link("P", "T", "1")): "P=2\nT: 1*P -> @1 xinf",
+		model(node("place", "Q", "capacity=1"), server, link("P", "T", "1"), link("T", "Q", "1")):              "P=2 Q=0\nT: 1*P -> 1*Q Q<1 @1 xinf",
+	} {
+		net, err := read(text, draft.Choices{}, 4)
+		formattest.WantNet(t, net, err, want, "ignore capacities")
+		net, err = read(text, draft.Choices{}, 5)
+		formattest.WantNet(t, net, err, want)
+	}
+}
+
+func TestAWeightOfZeroInPIPE4GetsANotice(t *testing.T) {
+	net, err := read(model(timed, link("T", "P", "0")), draft.Choices{}, 4)
+	formattest.WantNet(t, net, err, "P=2\nT: -> 1*P @3 x1", "moves one token")
 }
 
 func TestNamesAndParameters(t *testing.T) {

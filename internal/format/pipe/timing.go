@@ -52,8 +52,9 @@ func (r *reader) timing(t *draft.Transition, e *source.Element) error {
 	if t.Immediate = !timed; rate == nil {
 		rate, t.Untimed = petri.NumberOf(1), timed
 	}
-	if t.RateFormula = rate; infinite && r.version != 5 && (rate.Op != petri.Number || rate.Value != 1) {
-		r.scaled = append(r.scaled, t.Name)
+	t.RateFormula = rate
+	if infinite && r.version != 5 {
+		r.infinite = append(r.infinite, t.Name)
 	}
 	weight, _ := formula.ParseNumber(cmp.Or(label(e, "weight"), "1"))
 	switch {
