@@ -11,9 +11,9 @@ import (
 )
 
 func checkParallel(arcs []Arc) error {
-	lines := make(map[Arc]int, len(arcs))
+	lines := make(map[[2]int]int, len(arcs))
 	for _, a := range arcs {
-		ends := Arc{Kind: a.Kind, Place: a.Place}
+		ends := [2]int{int(a.Kind), a.Place}
 		if first, taken := lines[ends]; taken {
 			return source.Fail(a.Line, fmt.Sprintf("the arc is parallel to the one on line %d, and tools disagree on what that means", first), "join them into one")
 		}

@@ -122,8 +122,10 @@ type step func(t *draft.Transition, in scope) error
 
 // transition leaves servers and weights to each binding, as GreatSPN does.
 func (b *builder) transition(declared *Transition) error {
-	if b.model.Undeclared {
-		b.deduce(declared)
+	if b.model.ForSolvers {
+		if err := b.deduce(declared); err != nil {
+			return err
+		}
 	}
 	at := site{needs: &needs{}}
 	time, err := b.timing(declared, at)

@@ -21,9 +21,10 @@ type Model struct {
 	Places      []Place
 	Transitions []Transition
 
-	// Undeclared says that a variable needs no declaration, and has the class of
-	// the position that it takes in a tuple.
-	Undeclared bool
+	// ForSolvers says that the solvers read the model as it stands, without the editor
+	// in between. A variable then needs no declaration, and has the class of the
+	// position that it takes in a tuple.
+	ForSolvers bool
 }
 
 // Node is anything with a name.
@@ -99,6 +100,10 @@ type Arc struct {
 	Kind   ArcKind
 	Place  int // index into Model.Places
 	Weight string
+
+	// Variables are the names in Weight that the solvers take for variables, whatever
+	// else they may name. Only a model that is ForSolvers lists them.
+	Variables []string
 }
 
 // Names refuses a name that is missing or repeated.

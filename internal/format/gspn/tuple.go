@@ -119,9 +119,15 @@ func (b *builder) shares(t *tuple, in scope) ([]share, error) {
 }
 
 // deduce declares the variables that a transition's arcs use, for a model that does not.
-func (b *builder) deduce(t *Transition) {
+func (b *builder) deduce(t *Transition) error {
 	b.variables = map[string]*colour.Variable{}
 	for _, a := range t.Arcs {
+		for _, name := range a.Variables {
+			if name == "All" || b.namesColours(name, nil) {
+				return source.Fail(a.Line, fmt.Sprintf("in the arc of %s, %s is a variable to GreatSPN's solvers and names colours to its editor", source.Quote(t.Name), source.Quote(name)),
+					`rename the variable, or write "S" for all colours and "S Low" for a subclass Low; if the editor exported the file, read its project instead`)
+			}
+		}
 		classes := b.coloured.Places[a.Place].Sort.Classes()
 		m, err := formula.ParseMultiset(a.Weight, a.Line)
 		if err != nil {
@@ -140,4 +146,5 @@ func (b *builder) deduce(t *Transition) {
 			}
 		}
 	}
+	return nil
 }

@@ -5,6 +5,7 @@ package gspnnet
 import (
 	"fmt"
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -23,13 +24,20 @@ const (
 	general         = 127    // as the kind of a transition
 )
 
+// group is a set of immediate transitions with one priority.
+type group struct {
+	name     string
+	priority int
+	used     bool
+}
+
 type reader struct {
 	lines
 	model gspn.Model
 	def   *definitions
 
 	markingParameters, rateParameters []string
-	priorities                        []int // by group
+	groups                            []group
 	parameters, places, transitions   gspn.Names
 	products                          map[string]bool
 }
@@ -40,17 +48,36 @@ func Read(text string, choices draft.Choices) (*draft.Net, error) {
 		return nil, source.Fail(0, "a .net file holds one net, so there is none to choose", "drop --net")
 	}
 	r := &reader{
-		lines: lines{text: text}, model: gspn.Model{Undeclared: true}, def: readDefinitions(choices.Companion),
+		lines: lines{text: text}, model: gspn.Model{ForSolvers: true}, def: readDefinitions(choices.Companion),
 		parameters: gspn.Names{}, places: gspn.Names{}, transitions: gspn.Names{}, products: map[string]bool{},
 	}
 	if r.sections(); r.err != nil {
 		return nil, r.err
 	}
 	net, err := r.model.Build(choices.Set)
-	if err == nil && r.def.fault != nil {
+	if err != nil {
+		return nil, err
+	}
+	if r.def.fault != nil {
 		net.Notef("the net is read without its .def file, from which it needs nothing")
 	}
-	return net, err
+	if names := r.groupsOutOfOrder(); names != nil {
+		net.Notef("as in DSPN-Tool, immediate transitions are ranked by the priorities of their groups, "+
+			"though WNRG would always prefer the later group, for %s", source.List(names))
+	}
+	return net, nil
+}
+
+// groupsOutOfOrder returns the first two groups in use whose priority does not rise
+// with their number, or nil.
+func (r *reader) groupsOutOfOrder() []string {
+	used := slices.DeleteFunc(slices.Clone(r.groups), func(g group) bool { return !g.used })
+	for i := 1; i < len(used); i++ {
+		if used[i].priority <= used[i-1].priority {
+			return []string{used[i-1].name, used[i].name}
+		}
+	}
+	return nil
 }
 
 func (r *reader) sections() {
@@ -132,10 +159,10 @@ func (r *reader) place() {
 
 func (r *reader) group() {
 	r.next("a group")
-	r.field("a name")
+	name := r.field("a name")
 	r.real("a coordinate")
 	r.real("a coordinate")
-	r.priorities = append(r.priorities, r.count("a priority"))
+	r.groups = append(r.groups, group{name: name, priority: r.count("a priority")})
 	r.layout(0)
 }
 
@@ -166,8 +193,9 @@ func (r *reader) transition() {
 		if t.Timing = gspn.General; !isFormula {
 			t.Rate = "I[" + t.Rate + "]"
 		}
-	case kind > 0 && kind != general && kind <= len(r.priorities) && servers >= 0:
-		t.Timing, t.Priority = gspn.Immediate, strconv.Itoa(r.priorities[kind-1])
+	case kind > 0 && kind != general && kind <= len(r.groups) && servers >= 0:
+		t.Timing, t.Priority = gspn.Immediate, strconv.Itoa(r.groups[kind-1].priority)
+		r.groups[kind-1].used = true
 	case kind != 0:
 		r.fail(fmt.Sprintf("transition %s is of the unknown kind %d with %d in its field of servers", source.Quote(t.Name), kind, servers), saveAgain)
 	case isFormula && servers != 1:
@@ -206,6 +234,7 @@ func (r *reader) arcs(t *gspn.Transition, kind gspn.ArcKind, count int) {
 			r.fail("the arc has both a function and the weight "+a.Weight, "move the weight into the function")
 		case function != "":
 			a.Weight = translateWeight(function, arity(r.model.Places[a.Place].Domain))
+			a.Variables = variables(function)
 		case parameter >= 0 && parameter < len(r.markingParameters):
 			a.Weight = r.markingParameters[parameter]
 		}

@@ -54,6 +54,15 @@ func TestTiming(t *testing.T) {
 	formattest.WantNet(t, net, err, withArcs+"@(0.5*P) x1")
 }
 
+func TestGroupsWhosePrioritiesDoNotRiseGetANotice(t *testing.T) {
+	for second, notices := range map[string][]string{"3": nil, "2": {`WNRG would always prefer the later group, for "G1", "G3"`}, "1": {"WNRG"}} {
+		text := "|0|\n|\nf 0 1 0 2 3 0 0\nP 1 1.0 1.0 1.2 1.2 0\nG1 0.0 0.0 2\nG2 0.0 0.0 9\nG3 0.0 0.0 " + second +
+			"\nT 1.0 1 1 1" + drawn + "\n1 1 0 0\n0\n0\nU 1.0 1 3 1" + drawn + "\n1 1 0 0\n0\n0\n"
+		net, err := read(text, noDefinitions, nil)
+		formattest.WantNet(t, net, err, "P=1\nT: 1*P -> immediate @1 p2\nU: 1*P -> immediate @1 p"+second, notices...)
+	}
+}
+
 func TestLoadDependentRates(t *testing.T) {
 	net, err := read(single("2.0 -5 0", "", "3.0\n5.0\n7.0\n1.1e1\n"+plainArc), noDefinitions, nil)
 	if err != nil {
@@ -161,6 +170,18 @@ meet[top,top]{meet}: 1*Idle[top] -> 1*Pair[c1,top] Idle[c1]<9 Idle[c2]<9 @2 xinf
 	} {
 		_, err := read(colouredNet, def, nil)
 		formattest.WantError(t, err, 5, phrase)
+	}
+}
+
+func TestABareNameInATupleMustNotAlsoNameColours(t *testing.T) {
+	for _, function := range []string{"<top>", "<c1>", "<Low>", "<C>", "<All>", "<!top>", "<S-top>", "<x>+2[x<>y]< S Low + High >"} {
+		_, err := read(strings.Replace(colouredNet, "9<S-x>", function, 1), colouredDef, nil)
+		formattest.WantError(t, err, 12, "is a variable to GreatSPN's solvers")
+	}
+	for _, function := range []string{"<S Low>", "<S  High>[x = c1] + <x>", "[c1 < x and top > y]<Sx>", "N<S>"} {
+		if _, err := read(strings.Replace(colouredNet, "9<S-x>", function, 1), colouredDef, nil); err != nil {
+			t.Errorf("%s: %v", function, err)
+		}
 	}
 }
 

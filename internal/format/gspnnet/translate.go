@@ -29,6 +29,7 @@ var (
 	neighbour    = regexp.MustCompile(`([!^])\s*(` + name + `)`)
 	everyColour  = regexp.MustCompile(`([<,+-]\s*)S(?:\s+(` + name + `)|\b)`)
 	shortForm    = regexp.MustCompile(`^(\d*|` + name + `\s)\s*S$`)
+	tuplePart    = regexp.MustCompile(`[<>\[\]]|S\s+` + name + `|` + name + `(?:\s*\[)?`)
 	plainWeight  = regexp.MustCompile(`^<([^<>]*)>$`)
 )
 
@@ -94,6 +95,25 @@ func translateWeight(text string, arity int) string {
 		return translate(plainWeight.ReplaceAllString(text, "$1"), false)
 	}
 	return translateMultiset(text, arity)
+}
+
+// variables returns the names that stand bare in the tuples of an arc's function.
+func variables(function string) (names []string) {
+	brackets, inTuple := 0, false
+	for _, part := range tuplePart.FindAllString(function, -1) {
+		switch {
+		case strings.HasSuffix(part, "["):
+			brackets++
+		case part == "]":
+			brackets--
+		case brackets > 0: // in a condition, where < and > compare
+		case part == "<", part == ">":
+			inTuple = part == "<"
+		case inTuple && strings.Fields(part)[0] != "S":
+			names = append(names, part)
+		}
+	}
+	return names
 }
 
 // translateMultiset reads "S" as all colours, and "S A" as those of a subclass. Alone,
