@@ -26,6 +26,8 @@ type builder struct {
 
 	// For the notices.
 	wholeRate roll // transitions whose formula cancels their servers
+	oneServer roll // transitions that lose their servers for want of input and inhibitor arcs
+	allBusy   roll // transitions that keep several servers without an input arc
 	divided   roll // owners of real formulas that depend on how integers divide
 	inhibited roll // transitions with a marking-dependent inhibitor arc
 	swappable roll // transitions with an Erlang density that makes sense in either order
@@ -79,6 +81,8 @@ func (m *Model) Build(set map[string]float64) (*draft.Net, error) {
 		}
 	}
 	b.note(b.wholeRate, "as in GreatSPN's solvers, a formula in delay is the whole rate and nservers does not apply, for %s")
+	b.note(b.oneServer, "as in WNRG, a transition without input or inhibitor arcs has one server, though DSPN-Tool would refuse more, for %s")
+	b.note(b.allBusy, "as in WNRG, all the servers are busy where no input arc limits them, though DSPN-Tool would refuse them, for %s")
 	b.note(b.divided, "integers are divided as real numbers, though GreatSPN's editor would truncate, for %s")
 	b.note(b.inhibited, "GreatSPN's tools disagree on an inhibitor arc of weight 0, so the guard has no value wherever that occurs, for %s")
 	b.note(b.swappable, "as in GreatSPN's editor and DSPN-Tool, Erlang has its rate first and its phases second, for %s")
@@ -148,6 +152,7 @@ func (b *builder) transition(declared *Transition) error {
 		}
 		steps = append(steps, require...)
 	}
+	steps = append(steps, b.sourceServers(declared))
 	t.Complete = func(binding *colour.Binding, t *draft.Transition) (err error) {
 		for i := 0; err == nil && i < len(steps); i++ {
 			err = steps[i](t, scope{Binding: binding})

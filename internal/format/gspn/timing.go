@@ -50,6 +50,23 @@ func (b *builder) timing(declared *Transition, at site) (step, error) {
 	}, declared.within(part, declared.Line, err)
 }
 
+// sourceServers returns the step that settles the servers of a binding without input
+// arcs, which has no enabling degree. It follows the steps that add the arcs.
+func (b *builder) sourceServers(declared *Transition) step {
+	onlyOutputs := !slices.ContainsFunc(declared.Arcs, func(a Arc) bool { return a.Kind != Output })
+	return func(t *draft.Transition, _ scope) error {
+		switch {
+		case t.Servers <= 1 || len(t.Inputs)+len(t.VariableInputs) > 0:
+		case onlyOutputs:
+			t.Servers = 1
+			b.oneServer.add(declared.Name)
+		case t.Servers != petri.Infinite:
+			b.allBusy.add(declared.Name)
+		}
+		return nil
+	}
+}
+
 func (b *builder) doubt(template *parameter) {
 	if template != nil && b.doubted.add(template.Name) {
 		b.net.Doubts = append(b.net.Doubts, template.noValue())

@@ -53,6 +53,30 @@ func TestTiming(t *testing.T) {
 	}
 }
 
+func TestServersWithoutAnInputArc(t *testing.T) {
+	const (
+		output    = `<arc kind="OUTPUT" tail="T" head="P"/>`
+		inhibitor = `<arc kind="INHIBITOR" tail="P" head="T" mult="2"/>`
+	)
+	for _, c := range []struct {
+		servers, arcs, want string
+		notices             []string
+	}{
+		{"1", output, "@0.5 x1", nil},
+		{"3", output, "@0.5 x1", []string{"has one server"}},
+		{"Infinite", output, "@0.5 x1", []string{"has one server"}},
+		{"3", output + inhibitor, "P<2 @0.5 x3", []string{"all the servers are busy"}},
+	} {
+		net, err := read(project(`<transition name="T" type="EXP" delay="mu" nservers="`+c.servers+`"/>`, c.arcs), "", nil)
+		formattest.WantNet(t, net, err, "P=0\nT: -> 1*P "+c.want, c.notices...)
+	}
+	net, err := read(project(plain, output+inhibitor), "", nil)
+	if err == nil {
+		_, err = net.Finish(0, nil)
+	}
+	formattest.WantError(t, err, 2, "no input arc")
+}
+
 func TestImmediatesFormulasAndDensities(t *testing.T) {
 	for attributes, want := range map[string][]string{
 		`type="IMM" delay="7" nservers="4"`:                                  {"immediate @1 p1"},
@@ -172,32 +196,31 @@ func TestRefusedNodes(t *testing.T) {
 		chain += fmt.Sprintf(`<constant name="c%d" consttype="INTEGER" value="c%d"/>`, i, i+1)
 	}
 	for nodes, phrase := range map[string]string{
-		`<transition name="T" type="IMM" priority="N"/>`:           "take for 1",
-		`<transition name="T" type="IMM" weight="#p"/>`:            `in the weight of "T", "p" is not a place`,
-		`<transition name="T" type="EXP" nservers="#P"/>`:          "nothing may depend on the marking",
-		`<transition name="T" type="EXP" guard="Ceil[#P/2] > 1"/>`: "divide by a real number",
-		`<transition name="T" type="EXP" delay="when #P>1: 2;"/>`:  `expected "ever"`,
-		`<transition name="T" type="GEN" delay="2.0"/>`:            `density "2.0"`,
-		`<transition name="T" type="GEN" delay="I[1]+I[2]"/>`:      `density "I[1]+I[2]"`,
-		`<transition name="T" type="GEN" delay="Pareto[1,2]"/>`:    `density "Pareto[1,2]"`,
-		`<transition name="T" type="GEN" delay="Erlang[2, 0.5]"/>`: "whole number of phases",
-		`<transition name="T" type="GEN" delay="I[#P]"/>`:          "in the density",
-		`<transition name="T" type="CONT"/>`:                       "(CONT)",
-		`<transition name="T"/>`:                                   "unknown type",
-		`<transition name="T" type="EXP" delay="muu"/>`:            `did you mean "mu"?`,
-		`<transition name="T" type="EXP" delay="-1"/>`:             "negative rate",
-		`<transition name="T" type="EXP" nservers="N"/>`:           "take for 1 and other tools for 3",
-		`<transition name="T" type="EXP" nservers="0"/>`:           "is 0",
-		`<transition name="T" type="EXP" policy="age"/>`:           `attribute "policy"`,
-		`<transition name="T" type="EXP"><on/></transition>`:       `element "on"`,
-		plain:                                   "no input arc",
-		`<place name="Q" type="CONTINUOUS"/>`:   "fluid",
-		`<place name="Q" marking="N/2*2"/>`:     "different ways",
-		`<place name="Q" marking="Ceil[N/2]"/>`: "different ways",
-		`<place name="Q" marking="mu"/>`:        "is 0.5",
-		`<place name="N"/>`:                     "already used on line 1",
-		`<queue name="Q"/>`:                     `element "queue"`,
-		chain:                                   "limit of 100",
+		`<transition name="T" type="IMM" priority="N"/>`:                                    "take for 1",
+		`<transition name="T" type="IMM" weight="#p"/>`:                                     `in the weight of "T", "p" is not a place`,
+		`<transition name="T" type="EXP" nservers="#P"/>`:                                   "nothing may depend on the marking",
+		`<transition name="T" type="EXP" guard="Ceil[#P/2] > 1"/>`:                          "divide by a real number",
+		`<transition name="T" type="EXP" delay="when #P>1: 2;"/>`:                           `expected "ever"`,
+		`<transition name="T" type="GEN" delay="2.0"/>`:                                     `density "2.0"`,
+		`<transition name="T" type="GEN" delay="I[1]+I[2]"/>`:                               `density "I[1]+I[2]"`,
+		`<transition name="T" type="GEN" delay="Pareto[1,2]"/>`:                             `density "Pareto[1,2]"`,
+		`<transition name="T" type="GEN" delay="Erlang[2, 0.5]"/>`:                          "whole number of phases",
+		`<transition name="T" type="GEN" delay="I[#P]"/>`:                                   "in the density",
+		`<transition name="T" type="CONT"/>`:                                                "(CONT)",
+		`<transition name="T"/>`:                                                            "unknown type",
+		`<transition name="T" type="EXP" delay="muu"/>`:                                     `did you mean "mu"?`,
+		`<transition name="T" type="EXP" delay="-1"/>`:                                      "negative rate",
+		`<transition name="T" type="EXP" nservers="N"/>`:                                    "take for 1 and other tools for 3",
+		`<transition name="T" type="EXP" nservers="0"/>`:                                    "is 0",
+		`<transition name="T" type="EXP" policy="age"/>`:                                    `attribute "policy"`,
+		`<transition name="T" type="EXP"><on/></transition>`:                                `element "on"`,
+		`<place name="Q" type="CONTINUOUS"/>`:                                               "fluid",
+		`<place name="Q" marking="N/2*2"/>`:                                                 "different ways",
+		`<place name="Q" marking="Ceil[N/2]"/>`:                                             "different ways",
+		`<place name="Q" marking="mu"/>`:                                                    "is 0.5",
+		`<place name="N"/>`:                                                                 "already used on line 1",
+		`<queue name="Q"/>`:                                                                 `element "queue"`,
+		chain:                                                                               "limit of 100",
 		`<place name="Q" marking="c"/><constant name="c" consttype="INTEGER" value="c+1"/>`: "through itself",
 	} {
 		t.Run(phrase, func(t *testing.T) {
