@@ -148,6 +148,8 @@ func TestRefusals(t *testing.T) {
 	}
 	initially := func(term *Term) error { return unfold(&Place{Line: 7, Sort: digit, Initial: term}, &Transition{}) }
 	p, one := &Place{Name: "P", Sort: digit}, Constant(digit, 0)
+	letters := &Place{Name: "L", Sort: must(Enumeration(7, "Letter", []string{"y", "z"}, false))}
+	letter := declared.Declare("l", letters.Sort)
 	doubled := Empty(digit)
 	for range 80 {
 		doubled = must(Sum(7, doubled, doubled))
@@ -172,7 +174,7 @@ func TestRefusals(t *testing.T) {
 		{"counted 2000000000 times", initially(Times(7, 2, Times(7, petri.MaxTokens, one)))},
 		{"steps", initially(doubled)},
 		{`arc between "P"`, unfold(p, &Transition{Inputs: []Arc{{p, pair, 7}}})},
-		{`at "t[2]", the step from "2"`, unfold(p, &Transition{Name: "t", Inputs: []Arc{{p, must(Shift(7, x.Term(), 1)), 7}}})},
+		{`at "t[z]", the step from "z"`, unfold(letters, &Transition{Name: "t", Inputs: []Arc{{letters, must(Shift(7, letter.Term(), 1)), 7}}})},
 		{"1000000 places", unfold(&Place{Line: 7, Sort: huge}, &Transition{})},
 		{"1000000 bindings", unfold(p, &Transition{Line: 7, Uses: []*Variable{wide}})},
 		{"steps", unfold(p, &Transition{Line: 7, Guard: must(Compare(7, petri.Less, wide.Term(), wide.Term()))})},

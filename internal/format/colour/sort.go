@@ -49,17 +49,20 @@ func Enumeration(line int, name string, colours []string, cyclic bool) (*Sort, e
 	return s, nil
 }
 
-// Range returns the class of the integers from first to last. Ranges with the same
+// Range returns the cyclic class of the integers from first to last. Ranges with the same
 // ends are the same sort.
 func Range(line, first, last int) (*Sort, error) {
 	name := fmt.Sprintf("%d..%d", first, last)
 	if first > last || first < -maxColours/2 || last >= maxColours/2 {
 		return nil, source.Fail(line, "the range "+name+" is empty or too wide", "correct its ends")
 	}
-	s := &Sort{name: name, size: last - first + 1, first: first, isRange: true}
+	s := &Sort{name: name, size: last - first + 1, first: first, isRange: true, cyclic: true}
 	s.classes = []*Sort{s}
 	return s, nil
 }
+
+// IsRange reports whether the sort is a range of integers.
+func (s *Sort) IsRange() bool { return s.isRange }
 
 // Product returns the sort of tuples. Products within it are flattened.
 func Product(line int, factors ...*Sort) (*Sort, error) {

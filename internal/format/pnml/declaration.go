@@ -42,6 +42,7 @@ type signature struct {
 	constants *colour.Binding // of no variable
 
 	inscriptions map[*colour.Term]*source.Element // the markup of the arcs' terms
+	stepsInRange bool                             // a successor or predecessor is taken in a range of integers
 }
 
 func newSignature(net *colour.Net, root *source.Element, labels []*source.Element) (*signature, error) {

@@ -87,6 +87,11 @@ func (s *signature) asCondition(v value, line int) (*colour.Condition, error) {
 	return nil, source.Fail(line, "colours or a number stand where a condition is needed", "use a comparison")
 }
 
+func (s *signature) step(line int, from *colour.Term, by int) (value, error) {
+	s.stepsInRange = s.stepsInRange || from.Sort.IsRange()
+	return asTerm(colour.Shift(line, from, by))
+}
+
 // application reads an operator with its operands.
 func (s *signature) application(e *source.Element) (value, error) {
 	kinds, known := operandKinds[e.Name]
@@ -120,9 +125,9 @@ func (s *signature) application(e *source.Element) (value, error) {
 	case "tuple", "numberof", "scalarproduct":
 		return asTerm(colour.Tuple(line, t...))
 	case "successor":
-		return asTerm(colour.Shift(line, t[0], 1))
+		return s.step(line, t[0], 1)
 	case "predecessor":
-		return asTerm(colour.Shift(line, t[0], -1))
+		return s.step(line, t[0], -1)
 	case "cardinality":
 		return asNumber(colour.Cardinality(line, t[0], nil))
 	case "cardinalityof":

@@ -38,6 +38,9 @@ func (r *reader) unfold(root *source.Element) error {
 			return err
 		}
 	}
+	if s.stepsInRange {
+		r.net.Notef("successor and predecessor wrap around in a finiteintrange, which is how GreatSPN exports a circular class")
+	}
 	r.net.Places, r.net.Transitions = nil, nil
 	if err = net.Unfold(&r.net); err == nil {
 		return nil

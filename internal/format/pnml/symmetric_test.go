@@ -72,6 +72,16 @@ var markings = []struct{ sort, term, want string }{
 	{"<bool/>", op("numberof", op("subtraction", op("mult", number(4), op("cardinality", all("Ring"))), op("addition", number(1), number(2))), `<booleanconstant value="true"/>`), "P[false]=0 P[true]=9"},
 }
 
+func TestStepsWrapAroundInARangeOfIntegers(t *testing.T) {
+	for step, want := range map[string]string{
+		op("successor", variable("k")): "t[4]{t}: 1*P[4] -> 1*P[5] @1\nt[5]{t}: 1*P[5] -> 1*P[4] @1",
+		op("predecessor", digit(4)):    "t[4]{t}: 1*P[4] -> 1*P[5] @1\nt[5]{t}: 1*P[5] -> 1*P[5] @1",
+	} {
+		net, err := read(symmetric(place(usersort("Digit"), digit(4))+`<transition id="t"/>`+inscribed("P", "t", variable("k"))+inscribed("t", "P", step)), "", false)
+		formattest.WantNet(t, net, err, "P[4]{P}=1 P[5]{P}=0\n"+want, "wrap around", "no rates")
+	}
+}
+
 func TestMarkings(t *testing.T) {
 	for _, m := range markings {
 		net, err := read(symmetric(place(m.sort, m.term)), "", false)
@@ -175,7 +185,7 @@ func TestColouredRefusals(t *testing.T) {
 		{place(ring, op("numberof", number(-1), a)), "number is -1"},
 		{place(ring, op("successor", a, a)), "has 2 operands"},
 		{place(ring, op("listappend", a)), `operator "listappend"`},
-		{place(usersort("Digit"), op("successor", digit(5))), "not cyclic"},
+		{place("<bool/>", op("successor", `<booleanconstant value="true"/>`)), "not cyclic"},
 		{place("<integer/>", a), `sort "integer"`},
 		{place(`<finiteenumeration><feconstant id="z"/></finiteenumeration>`, a), "outside the declarations"},
 		{`<place id="P"><hlinitialMarking><text>all</text></hlinitialMarking></place>`, "no structure"},
