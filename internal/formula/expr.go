@@ -20,12 +20,13 @@ const (
 
 // Expr is a node of a formula. Goroutines may share one while none changes it.
 type Expr struct {
-	Op     petri.Op
-	Quoted bool // a Name written in quotes, which is never a keyword
-	Line   int
-	Value  float64
-	Text   string // the name, number, operator or function as written
-	Args   []*Expr
+	Op            petri.Op
+	Quoted        bool // a Name written in quotes, which is never a keyword
+	Parenthesised bool // it is written in parentheses of its own
+	Line          int
+	Value         float64
+	Text          string // the name, number, operator or function as written
+	Args          []*Expr
 }
 
 // All yields the node and all below it, parents first.

@@ -122,6 +122,7 @@ func (p *Parser) Operand() *Expr {
 	case p.Accept("("):
 		e := p.Formula()
 		p.Expect(")", "close the parenthesis")
+		e.Parenthesised = true
 		return e
 	case p.dialect == GreatSPN && (token.Is("#") || token.Kind == Word):
 		return p.greatSPNOperand()
@@ -162,7 +163,7 @@ func node(op petri.Op, token Token, args ...*Expr) *Expr {
 // infix reads operands joined by operators of the given level or tighter.
 func (p *Parser) infix(level int) *Expr {
 	left := p.signed()
-	compared := false
+	compared, negatedFactor := false, false
 	for {
 		o := p.dialect.operator(p.Token)
 		if o.level < level {
@@ -175,6 +176,10 @@ func (p *Parser) infix(level int) *Expr {
 		if o.level == levelSum && p.negated && p.dialect == GreatSPN {
 			p.Fail(token.Line, "GreatSPN's editor reads -a+b as -(a+b)", "add parentheses to say which is meant")
 		}
+		if o.level == levelProduct && negatedFactor && p.dialect == GreatSPN {
+			p.Fail(token.Line, "GreatSPN's editor reads a/-b*c as a/-(b*c)", "add parentheses to say which is meant")
+		}
+		negatedFactor = o.level == levelProduct && p.Token.Is("-")
 		if o.level < levelSum {
 			p.negated = false
 		}

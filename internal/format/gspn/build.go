@@ -2,6 +2,7 @@ package gspn
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/format/colour"
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
@@ -16,6 +17,7 @@ type builder struct {
 	places map[string]*colour.Place
 
 	palette
+	unfolds  bool       // the editor would unfold the net for the solvers
 	coloured colour.Net // a plain net is one whose places all have the sort Dot
 	unbound  scope      // for what is constant
 
@@ -28,6 +30,9 @@ type builder struct {
 	wholeRate roll // transitions whose formula cancels their servers
 	oneServer roll // transitions that lose their servers for want of input and inhibitor arcs
 	allBusy   roll // transitions that keep several servers without an input arc
+	regrouped roll // owners of real formulas whose operands the editor groups otherwise
+	evaluated roll // transitions with the editor's reading of a formula, which is not the usual one
+	flattened roll // transitions with a Fract that needs its brackets
 	divided   roll // owners of real formulas that depend on how integers divide
 	inhibited roll // transitions with a marking-dependent inhibitor arc
 	swappable roll // transitions with an Erlang density that makes sense in either order
@@ -56,6 +61,7 @@ func (r *roll) add(name string) bool {
 func (m *Model) Build(set map[string]float64) (*draft.Net, error) {
 	b := &builder{model: m, net: &draft.Net{Name: m.Name}, places: make(map[string]*colour.Place, len(m.Places))}
 	b.unbound = scope{Binding: b.coloured.Unbound()}
+	b.unfolds = !m.ForSolvers && slices.ContainsFunc(m.Places, func(p Place) bool { return p.Domain != "" })
 	if err := b.declareParameters(set); err != nil {
 		return nil, err
 	}
@@ -83,6 +89,12 @@ func (m *Model) Build(set map[string]float64) (*draft.Net, error) {
 	b.note(b.wholeRate, "as in GreatSPN's solvers, a formula in delay is the whole rate and nservers does not apply, for %s")
 	b.note(b.oneServer, "as in WNRG, a transition without input or inhibitor arcs has one server, though DSPN-Tool would refuse more, for %s")
 	b.note(b.allBusy, "as in WNRG, all the servers are busy where no input arc limits them, though DSPN-Tool would refuse them, for %s")
+	b.note(b.regrouped, "operators have the usual precedence and integers are divided as real numbers, though GreatSPN's editor "+
+		"groups them otherwise, as in "+regroupedExample+"; add parentheses to say which is meant, for %s")
+	b.note(b.evaluated, "as in GreatSPN's unfolding, integers from CN[x] or a bracket on are taken together, so 3.0*CN[x]/2 divides CN[x] "+
+		"by 2 and drops the remainder, and 2.0*CN[x]+1 is 2.0*(CN[x]+1); add parentheses or write real numbers if that is not meant, for %s")
+	b.note(b.flattened, "Fract divides its whole operands, though GreatSPN's editor would hand Fract[a+b, c] to the solvers as a+b/c; "+
+		"write the quotient with parentheses, for %s")
 	b.note(b.divided, "integers are divided as real numbers, though GreatSPN's editor would truncate, for %s")
 	b.note(b.inhibited, "GreatSPN's tools disagree on an inhibitor arc of weight 0, so the guard has no value wherever that occurs, for %s")
 	b.note(b.swappable, "as in GreatSPN's editor and DSPN-Tool, Erlang has its rate first and its phases second, for %s")

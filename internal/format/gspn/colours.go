@@ -57,7 +57,7 @@ func (b *builder) isColour(e *formula.Expr) bool {
 // colourLeaf returns the leaf for a construct about colours, or nil for anything else.
 func (b *builder) colourLeaf(e *formula.Expr, at site) (leaf, error) {
 	switch {
-	case petri.Less <= e.Op && e.Op <= petri.NotEqual && slices.ContainsFunc(e.Args, b.isColour):
+	case isComparison(e) && slices.ContainsFunc(e.Args, b.isColour):
 		return b.comparison(e, at)
 	case e.Op != formula.Name:
 		return nil, nil

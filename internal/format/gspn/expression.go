@@ -1,12 +1,11 @@
 package gspn
 
-// GreatSPN's editor truncates every quotient of integers. Its solvers do so in arc
-// weights and conditions, but not in rates. A formula is therefore compiled both
-// ways, and the results are compared.
+// GreatSPN's editor and its solvers differ on how operands group, and on which quotients
+// of integers are truncated. A formula is therefore compiled both ways, and the results are
+// compared.
 
 import (
 	"reflect"
-	"slices"
 	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/format/source"
@@ -16,6 +15,9 @@ import (
 
 // stepsPerPart is what it costs to compile one part of a formula.
 const stepsPerPart = 8
+
+// regroupedExample shows how the editor departs from the usual precedence.
+const regroupedExample = "0.5*#P+1, which the editor reads as 0.5*(#P+1)"
 
 // use says what a formula is for.
 type use uint8
@@ -30,7 +32,9 @@ const (
 type expression struct {
 	use             use
 	size            int
-	solvers, editor *formula.Expr // editor is nil unless integers are divided
+	solvers, editor *formula.Expr // editor is nil where the two cannot differ
+	regrouped       bool          // the editor groups operands against the usual precedence
+	unfolded        bool          // the editor evaluates it for the solvers, unless it depends on the marking
 	leaves          map[*formula.Expr]leaf
 	scaling         map[*formula.Expr]bool // the names that may be unbound templates
 }
@@ -56,9 +60,12 @@ func (b *builder) expression(e *formula.Expr, use use, at site) (*expression, er
 	if err := b.cutLeaves(x, e, at); err != nil {
 		return nil, err
 	}
-	if e.Find(petri.Div) != nil || e.Find(petri.Pow) != nil {
-		x.solvers, _ = b.truncating(e, use == whole, false)
-		x.editor, _ = b.truncating(e, true, true)
+	if len(e.Args) > 0 {
+		r := readings{builder: b, integers: map[*formula.Expr]bool{}}
+		editor := r.asEditor(e, use != timed && r.isInteger(e))
+		if r.regrouped || e.Find(petri.Div) != nil || e.Find(petri.Pow) != nil {
+			x.solvers, x.editor, x.regrouped = r.asSolvers(e, use == whole), editor, r.regrouped
+		}
 	}
 	if use == timed && b.anyUnbound {
 		x.scaling = map[*formula.Expr]bool{}
@@ -94,36 +101,8 @@ func (b *builder) cutLeaves(x *expression, e *formula.Expr, at site) error {
 	return err
 }
 
-// truncating returns a formula that truncates quotients of integers, and whether its
-// type is integer. Unless it does so always, it starts as here says, does so in
-// conditions, and does not in what is rounded.
-func (b *builder) truncating(e *formula.Expr, here, always bool) (*formula.Expr, bool) {
-	switch e.Op {
-	case petri.Number:
-		return e, isDigits(e.Text)
-	case formula.Name:
-		return e, !b.isReal(e.Text)
-	}
-	copied := *e
-	copied.Args = slices.Clone(e.Args)
-	integer, rounds := e.Op != petri.Sqrt && e.Op != petri.Exp && e.Op != petri.Log, e.Op == petri.Floor || e.Op == petri.Ceil
-	for i, arg := range e.Args {
-		condition := e.Op == petri.If && i == 0
-		var argInteger bool
-		copied.Args[i], argInteger = b.truncating(arg, always || condition || here && !rounds, always)
-		integer = integer && (argInteger || condition)
-	}
-	if inner := copied.Args[0]; e.Op == petri.Floor && inner.Op == petri.Trunc && b.signless(e.Args[0]) {
-		copied.Args[0] = inner.Args[0] // it makes no difference
-	}
-	if here && integer && (e.Op == petri.Div || e.Op == petri.Pow && !isDigits(e.Args[1].Text)) {
-		return &formula.Expr{Op: petri.Trunc, Line: e.Line, Args: []*formula.Expr{&copied}}, true
-	}
-	return &copied, integer || rounds
-}
-
 // compile returns the formula, and a template that it uses without a value. The
-// owner is named in the notice about division.
+// owner is named in the notices.
 func (b *builder) compile(x *expression, owner string, in scope) (f *petri.Formula, unbound *parameter, err error) {
 	if !in.Spend(stepsPerPart * x.size) {
 		return nil, nil, in.Err()
@@ -144,18 +123,33 @@ func (b *builder) compile(x *expression, owner string, in scope) (f *petri.Formu
 		}
 		return petri.NumberOf(p.value), nil
 	}
-	if f, err = x.solvers.Compile(resolve); err != nil || x.editor == nil {
-		return f, unbound, err
+	f, err = x.solvers.Compile(resolve)
+	if err == nil && x.editor != nil {
+		f, err = b.reconcile(x, f, resolve, owner)
 	}
+	return f, unbound, err
+}
+
+// reconcile compares the solvers' reading of a formula with the editor's, and returns the
+// one that holds. Where they differ, it arranges a notice or refuses the formula.
+func (b *builder) reconcile(x *expression, f *petri.Formula, resolve formula.Resolver, owner string) (*petri.Formula, error) {
 	switch other, err := x.editor.Compile(resolve); {
 	case err == nil && reflect.DeepEqual(f, other):
+	case err == nil && x.unfolded && other.Op == petri.Number:
+		b.evaluated.add(owner)
+		return other, nil
+	case x.use == timed && x.regrouped:
+		b.regrouped.add(owner)
 	case x.use == timed:
 		b.divided.add(owner)
+	case x.regrouped:
+		return nil, source.Fail(x.solvers.Line, "operands are grouped in different ways by GreatSPN's editor and by the usual precedence, as in "+regroupedExample,
+			"add parentheses to say which is meant")
 	default:
-		return nil, nil, source.Fail(x.solvers.Line, "integers are divided with a remainder, which GreatSPN's tools do in different ways",
+		return nil, source.Fail(x.solvers.Line, "integers are divided with a remainder, which GreatSPN's tools do in different ways or not at all",
 			"divide by a real number such as 2.0, and round with Floor[...] or Ceil[...]")
 	}
-	return f, unbound, nil
+	return f, nil
 }
 
 // number evaluates a formula that must not depend on the marking.

@@ -42,12 +42,19 @@ func (b *builder) timing(declared *Transition, at site) (step, error) {
 		return nil, err
 	}
 	rate, err := b.prepare(declared.Rate, declared.Line, timed, at)
+	if err != nil {
+		return nil, declared.within(part, declared.Line, err)
+	}
+	rate.unfolded = b.unfolds
+	if !b.model.ForSolvers && needsFractBrackets(rate.solvers) {
+		b.flattened.add(declared.Name)
+	}
 	return func(t *draft.Transition, in scope) error {
 		f, unbound, err := b.compile(rate, declared.Name, in)
 		b.doubt(unbound)
 		t.RateFormula, t.Servers, t.Immediate, t.Priority = f, servers, declared.Timing == Immediate, priority
 		return err
-	}, declared.within(part, declared.Line, err)
+	}, nil
 }
 
 // sourceServers returns the step that settles the servers of a binding without input

@@ -89,6 +89,11 @@ func TestFormulasOfTheDef(t *testing.T) {
 	}
 }
 
+func TestAFormulaThatTheEditorWouldRegroupGetsANotice(t *testing.T) {
+	net, err := read(single("-510 1 0", "", plainArc), "|1\never : mu*#P + 1;\n"+noDefinitions, nil)
+	formattest.WantNet(t, net, err, withArcs+"@((0.5*P)+1) x1", "add parentheses")
+}
+
 func TestGuardsAndMarkingDependentArcs(t *testing.T) {
 	for _, weight := range []string{"#P", "<#P>"} {
 		net, err := read(single("1.0 1 0", " 1.0 1.0 [#P = 2 or #Q <> 0]", plainArc+" 0.000000 0.000000 "+weight), noDefinitions, nil)

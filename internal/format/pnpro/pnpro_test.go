@@ -43,7 +43,7 @@ func TestTiming(t *testing.T) {
 		`delay="(0.5)"`:                        {"@0.5 x1", whole},
 		`delay="mu/2" nservers="N"`:            {"@0.25 x1", whole},
 		`delay="mu/2" nservers="1"`:            {"@0.25 x1"},
-		`delay="1/2"`:                          {"@0.5 x1", whole, "divided as real numbers"},
+		`delay="1/2"`:                          {"@0.5 x1", whole},
 		`delay="0"`:                            {"disabled", "rate 0"},
 	} {
 		t.Run(attributes, func(t *testing.T) {
@@ -216,7 +216,7 @@ func TestRefusedNodes(t *testing.T) {
 		`<transition name="T" type="EXP"><on/></transition>`:                                `element "on"`,
 		`<place name="Q" type="CONTINUOUS"/>`:                                               "fluid",
 		`<place name="Q" marking="N/2*2"/>`:                                                 "different ways",
-		`<place name="Q" marking="Ceil[N/2]"/>`:                                             "different ways",
+		`<place name="Q" marking="Ceil[(N)/2]"/>`:                                           "different ways",
 		`<place name="Q" marking="mu"/>`:                                                    "is 0.5",
 		`<place name="N"/>`:                                                                 "already used on line 1",
 		`<queue name="Q"/>`:                                                                 `element "queue"`,
