@@ -28,6 +28,8 @@ type builder struct {
 
 	// For the notices.
 	wholeRate roll // transitions whose formula cancels their servers
+	padded    roll // transitions with a space beside the name of their rate, which does the same
+	perServer roll // transitions whose formula keeps their servers, since it unfolds to a number
 	oneServer roll // transitions that lose their servers for want of input and inhibitor arcs
 	allBusy   roll // transitions that keep several servers without an input arc
 	regrouped roll // owners of real formulas whose operands the editor groups otherwise
@@ -87,6 +89,9 @@ func (m *Model) Build(set map[string]float64) (*draft.Net, error) {
 		}
 	}
 	b.note(b.wholeRate, "as in GreatSPN's solvers, a formula in delay is the whole rate and nservers does not apply, for %s")
+	b.note(b.padded, "as in GreatSPN's solvers, a space beside the name in delay makes it a formula, which is the whole rate; "+
+		"remove the space if nservers should apply, for %s")
+	b.note(b.perServer, "as in GreatSPN's unfolding, nservers applies where the formula in delay comes to a number or the name of a REAL constant, for %s")
 	b.note(b.oneServer, "as in WNRG, a transition without input or inhibitor arcs has one server, though DSPN-Tool would refuse more, for %s")
 	b.note(b.allBusy, "as in WNRG, all the servers are busy where no input arc limits them, though DSPN-Tool would refuse them, for %s")
 	b.note(b.regrouped, "operators have the usual precedence and integers are divided as real numbers, though GreatSPN's editor "+

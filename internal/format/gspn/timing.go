@@ -1,6 +1,8 @@
 package gspn
 
 import (
+	"cmp"
+	"errors"
 	"fmt"
 	"math"
 	"slices"
@@ -22,39 +24,117 @@ func (b *builder) timing(declared *Transition, at site) (step, error) {
 			t.Delay, t.Servers = delay, 1
 			return nil
 		}, err
-	}
-	part, servers, priority := "rate", 1, 0
-	var err error
-	switch _, isNumber := formula.ParseNumber(declared.Rate); {
 	case declared.Timing == Immediate:
-		part, servers = "weight", 0
-		priority, err = b.literal(declared.Priority, 0, declared.Node, "the priority")
-	case !isNumber && !b.isReal(declared.Rate):
-		if declared.Servers != "1" {
-			b.wholeRate.add(declared.Name)
-		}
-	case strings.EqualFold(declared.Servers, Infinite) && b.parameters[declared.Servers] == nil:
-		servers = petri.Infinite
-	default:
-		servers, err = b.literal(declared.Servers, 1, declared.Node, "nservers")
+		return b.immediate(declared, at)
 	}
+	return b.exponential(declared, at)
+}
+
+func (b *builder) immediate(declared *Transition, at site) (step, error) {
+	priority, err := b.literal(declared.Priority, 0, declared.Node, "the priority")
 	if err != nil {
 		return nil, err
 	}
-	rate, err := b.prepare(declared.Rate, declared.Line, timed, at)
+	weight, err := b.rate(declared, "weight", at)
+	return func(t *draft.Transition, in scope) error {
+		t.Immediate, t.Priority = true, priority
+		return b.setRate(t, weight, declared.Name, in)
+	}, err
+}
+
+// exponential applies the servers only to a rate that reaches the solvers as a number, or as
+// the name of a real parameter. They take any other formula for the whole rate.
+func (b *builder) exponential(declared *Transition, at site) (step, error) {
+	trimmed := strings.TrimSpace(declared.Rate)
+	_, isNumber := formula.ParseNumber(trimmed)
+	plain := isNumber || b.isReal(declared.Rate)
+	servers, badServers := b.servers(declared)
+	if plain && badServers != nil {
+		return nil, badServers
+	}
+	rate, err := b.rate(declared, "rate", at)
+	return func(t *draft.Transition, in scope) error {
+		t.Servers = servers
+		switch {
+		case plain, declared.Servers == "1":
+		case b.unfolds && b.unfoldsToPlainRate(rate, in):
+			if badServers != nil {
+				return badServers
+			}
+			b.perServer.add(declared.Name)
+		case b.isReal(trimmed):
+			t.Servers = 1
+			b.padded.add(declared.Name)
+		default:
+			t.Servers = 1
+			b.wholeRate.add(declared.Name)
+		}
+		return b.setRate(t, rate, declared.Name, in)
+	}, err
+}
+
+func (b *builder) servers(declared *Transition) (int, error) {
+	switch word := strings.TrimSpace(declared.Servers); {
+	case !strings.EqualFold(word, Infinite) || b.parameters[word] != nil:
+		return b.literal(declared.Servers, 1, declared.Node, "nservers")
+	case word != declared.Servers:
+		return 0, declared.Refuse("transition", "has a space beside Infinite in nservers, so GreatSPN's solvers take it for 1", "remove the space")
+	}
+	return petri.Infinite, nil
+}
+
+// rate prepares a transition's rate or weight, which messages call part.
+func (b *builder) rate(declared *Transition, part string, at site) (*expression, error) {
+	x, err := b.prepare(strings.TrimSpace(declared.Rate), declared.Line, timed, at)
 	if err != nil {
 		return nil, declared.within(part, declared.Line, err)
 	}
-	rate.unfolded = b.unfolds
-	if !b.model.ForSolvers && needsFractBrackets(rate.solvers) {
+	x.unfolded = b.unfolds
+	if !b.model.ForSolvers && needsFractBrackets(x.solvers) {
 		b.flattened.add(declared.Name)
 	}
-	return func(t *draft.Transition, in scope) error {
-		f, unbound, err := b.compile(rate, declared.Name, in)
-		b.doubt(unbound)
-		t.RateFormula, t.Servers, t.Immediate, t.Priority = f, servers, declared.Timing == Immediate, priority
-		return err
-	}, nil
+	return x, nil
+}
+
+func (b *builder) setRate(t *draft.Transition, rate *expression, owner string, in scope) error {
+	f, unbound, err := b.compile(rate, owner, in)
+	b.doubt(unbound)
+	t.RateFormula = f
+	return err
+}
+
+// errNamed stops an evaluation that meets a constant or a template.
+var errNamed = errors.New("the formula names a parameter")
+
+// unfoldsToPlainRate reports whether the editor's unfolding makes a number of a binding's
+// rate, or the name of a real parameter. It chooses branches and evaluates numbers and
+// colours, but leaves the names of parameters standing.
+func (b *builder) unfoldsToPlainRate(x *expression, in scope) bool {
+	evaluate := func(e *formula.Expr) (float64, bool) {
+		f, err := e.Compile(func(name *formula.Expr) (*petri.Formula, error) {
+			if value := x.leaves[name]; value != nil {
+				return value(in)
+			}
+			return nil, errNamed
+		})
+		if err != nil {
+			return 0, false
+		}
+		return f.Value, f.Op == petri.Number
+	}
+	e := cmp.Or(x.editor, x.solvers)
+	for e.Op == petri.If {
+		switch condition, known := evaluate(e.Args[0]); {
+		case !known:
+			return false
+		case condition != 0:
+			e = e.Args[1]
+		default:
+			e = e.Args[2]
+		}
+	}
+	_, isNumber := evaluate(e)
+	return isNumber || e.Op == formula.Name && b.isReal(e.Text)
 }
 
 // sourceServers returns the step that settles the servers of a binding without input

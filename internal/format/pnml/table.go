@@ -60,5 +60,6 @@ func sameMarkup(a, b *source.Element) bool {
 	if a == nil || b == nil {
 		return a == b
 	}
-	return a.Name == b.Name && slices.Equal(a.Attrs, b.Attrs) && slices.EqualFunc(a.Children, b.Children, sameMarkup)
+	sameAttr := func(x, y source.Attr) bool { return x.Name == y.Name && x.Value == y.Value }
+	return a.Name == b.Name && slices.EqualFunc(a.Attrs, b.Attrs, sameAttr) && slices.EqualFunc(a.Children, b.Children, sameMarkup)
 }

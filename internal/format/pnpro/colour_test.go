@@ -47,6 +47,27 @@ T[p3]{T}: 1*Q[p3] -> 1*Q[p1] 2*P @0.5 x2
 U[p2]{U}: -> Q[p1]<2 Q[p3]<2 when (P>0) @(2*(Q[p1]+Q[p2]+Q[p3])) x1`)
 }
 
+// The rates and servers are those of the nets that GreatSPN's editor unfolds and exports.
+func TestAFormulaKeepsItsServersWhereItUnfoldsToANumber(t *testing.T) {
+	const kept, whole = "nservers applies", "whole rate"
+	for rate, want := range map[string][]string{
+		"If[x == a, 1.0, 2.0]":       {"@1 x3", "@2 x3", kept},
+		"CN[x] / 4.0":                {"@0.25 x3", "@0.5 x3", kept},
+		"1/2":                        {"@0.5 x3", "@0.5 x3", kept},
+		"mu ":                        {"@0.5 x3", "@0.5 x3", kept},
+		"If[x == a, (mu), 1/4]":      {"@0.5 x3", "@0.25 x3", kept},
+		"If[x == a, mu, 4*mu]":       {"@0.5 x3", "@2 x1", whole, kept},
+		"when x == a: 1.0; ever #P;": {"@1 x3", "@P x1", whole, kept},
+		"mu * CN[x]":                 {"@0.5 x1", "@1 x1", whole},
+	} {
+		t.Run(rate, func(t *testing.T) {
+			d, err := read(project(`<color-class name="D" definition="{a, b}"/><color-var name="x" domain="D"/><place name="Q" domain="D"/>`+timedBy(rate, "3"),
+				`<arc kind="INPUT" tail="Q" head="T" mult="&lt;x>"/>`), "", nil)
+			formattest.WantNet(t, d, err, "P=0 Q[a]{Q}=0 Q[b]{Q}=0\nT[a]{T}: 1*Q[a] -> "+want[0]+"\nT[b]{T}: 1*Q[b] -> "+want[1], want[2:]...)
+		})
+	}
+}
+
 func TestGuardsChooseTheBindings(t *testing.T) {
 	for guard, want := range map[string]string{
 		"x in Low":                          "c1 c2",

@@ -128,12 +128,12 @@ func (r *reader) place(e *source.Element, n gspn.Node) error {
 // transition takes only the attributes that its type uses. The editor keeps the others
 // from an earlier type.
 func (r *reader) transition(e *source.Element, n gspn.Node) error {
-	t := gspn.Transition{Node: n, Rate: attrOr(e, "delay", "1.0"), Guard: e.Attr("guard")}
+	t := gspn.Transition{Node: n, Rate: verbatimOr(e, "delay", "1.0"), Guard: e.Attr("guard")}
 	switch kind := e.Attr("type"); strings.ToUpper(kind) {
 	case "EXP":
-		t.Servers = attrOr(e, "nservers", gspn.Infinite)
+		t.Servers = verbatimOr(e, "nservers", gspn.Infinite)
 	case "IMM":
-		t.Timing, t.Rate, t.Priority = gspn.Immediate, attrOr(e, "weight", "1.0"), attrOr(e, "priority", "1")
+		t.Timing, t.Rate, t.Priority = gspn.Immediate, attrOr(e, "weight", "1.0"), verbatimOr(e, "priority", "1")
 	case "GEN":
 		t.Timing = gspn.General
 	case "CONT":
@@ -198,6 +198,16 @@ func (r *reader) end(arc *source.Element, attribute string) (node, error) {
 func attrOr(e *source.Element, name, absent string) string {
 	if value, ok := e.Lookup(name); ok {
 		return value
+	}
+	return absent
+}
+
+// verbatimOr reads an attribute in which even a space matters to GreatSPN.
+func verbatimOr(e *source.Element, name, absent string) string {
+	for _, a := range e.Attrs {
+		if a.Name == name {
+			return a.Verbatim
+		}
 	}
 	return absent
 }

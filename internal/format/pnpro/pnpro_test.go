@@ -44,6 +44,10 @@ func TestTiming(t *testing.T) {
 		`delay="mu/2" nservers="N"`:            {"@0.25 x1", whole},
 		`delay="mu/2" nservers="1"`:            {"@0.25 x1"},
 		`delay="1/2"`:                          {"@0.5 x1", whole},
+		`delay="mu "`:                          {"@0.5 x1", "remove the space"},
+		`delay=" mu" nservers="2"`:             {"@0.5 x1", "remove the space"},
+		`delay="mu " nservers="1"`:             {"@0.5 x1"},
+		`delay=" 2.0 "`:                        {"@2 xinf"},
 		`delay="0"`:                            {"disabled", "rate 0"},
 	} {
 		t.Run(attributes, func(t *testing.T) {
@@ -211,6 +215,9 @@ func TestRefusedNodes(t *testing.T) {
 		`<transition name="T" type="EXP" delay="muu"/>`:                                     `did you mean "mu"?`,
 		`<transition name="T" type="EXP" delay="-1"/>`:                                      "negative rate",
 		`<transition name="T" type="EXP" nservers="N"/>`:                                    "take for 1 and other tools for 3",
+		`<transition name="T" type="EXP" nservers="2 "/>`:                                   "take for 1 and other tools for 2",
+		`<transition name="T" type="EXP" nservers="Infinite "/>`:                            "remove the space",
+		`<transition name="T" type="IMM" priority=" 2"/>`:                                   `is " 2"`,
 		`<transition name="T" type="EXP" nservers="0"/>`:                                    "is 0",
 		`<transition name="T" type="EXP" policy="age"/>`:                                    `attribute "policy"`,
 		`<transition name="T" type="EXP"><on/></transition>`:                                `element "on"`,

@@ -26,8 +26,8 @@ type Element struct {
 	Text     string // the element's own text, trimmed
 }
 
-// Attr is an attribute. Its value is trimmed.
-type Attr struct{ Name, Value string }
+// Attr is an attribute. Its Value is trimmed, and Verbatim has the spaces around it too.
+type Attr struct{ Name, Value, Verbatim string }
 
 // Lookup returns an attribute's value and whether the element has it.
 func (e *Element) Lookup(name string) (string, bool) {
@@ -164,7 +164,7 @@ func newElement(start xml.StartElement, line int) (*Element, error) {
 			return nil, Fail(line, "the attribute "+Quote(name)+" is given twice", "keep one")
 		}
 		seen[name] = true
-		e.Attrs = append(e.Attrs, Attr{Name: name, Value: strings.TrimSpace(a.Value)})
+		e.Attrs = append(e.Attrs, Attr{Name: name, Value: strings.TrimSpace(a.Value), Verbatim: a.Value})
 	}
 	return e, nil
 }
