@@ -2,10 +2,12 @@ package pnpro
 
 // The editor's formulas are typed, and it truncates quotients of integers. So a
 // condition becomes a number, and a number a condition, only by saying so, and every
-// quotient is made real.
+// quotient is made real. Within a real formula the editor also groups neighbouring integers
+// against the usual precedence, so parentheses keep them apart there.
 
 import (
 	"math"
+	"slices"
 	"strconv"
 	"strings"
 
@@ -40,7 +42,10 @@ type term struct {
 	text  string
 	sort  sort
 	level int
+	last  petri.Op // of a sum or a product, the operator before its last operand
 }
+
+func atom(text string, sort sort) term { return term{text: text, sort: sort, level: levelAtom} }
 
 var infixes = map[petri.Op]struct {
 	sign  string
@@ -71,9 +76,9 @@ func number(value float64) term {
 	case value < 0:
 		return number(-value).negated()
 	case value == math.Trunc(value) && value <= math.MaxInt32:
-		return term{strconv.Itoa(int(value)), integers, levelAtom}
+		return atom(strconv.Itoa(int(value)), integers)
 	}
-	return term{decimal(value), reals, levelAtom}
+	return atom(decimal(value), reals)
 }
 
 func (t term) at(level int) string {
@@ -83,11 +88,23 @@ func (t term) at(level int) string {
 	return t.text
 }
 
-func (t term) negated() term { return term{"(-" + t.at(levelAtom) + ")", t.sort, levelAtom} }
+func (t term) enclosed() term { return atom(t.at(levelAtom), t.sort) }
+
+// amongReals readies a number for a place where the editor expects a real one. Only
+// parentheses make it read an integer formula as such there.
+func (t term) amongReals() term {
+	t = t.asNumber()
+	if t.sort == integers {
+		return t.enclosed()
+	}
+	return t
+}
+
+func (t term) negated() term { return atom("(-"+t.at(levelAtom)+")", t.sort) }
 
 func (t term) asNumber() term {
 	if t.sort == truths {
-		return term{"If[" + t.text + ", 1, 0]", integers, levelAtom}
+		return atom("If["+t.text+", 1, 0]", integers)
 	}
 	return t
 }
@@ -112,9 +129,9 @@ func (t term) asReal() term {
 	case t.sort == reals:
 		return t
 	case strings.Trim(t.text, "0123456789") == "":
-		return term{t.text + ".0", reals, levelAtom}
+		return atom(t.text+".0", reals)
 	}
-	return term{"1.0", reals, levelAtom}.join(petri.Mul, t)
+	return atom("1.0", reals).join(petri.Mul, t)
 }
 
 func (t term) join(op petri.Op, u term) term {
@@ -127,29 +144,57 @@ func (t term) join(op petri.Op, u term) term {
 	if infix.level > levelCompare {
 		result = max(t.sort, u.sort)
 	}
-	return term{t.at(infix.level) + " " + infix.sign + " " + u.at(infix.level+1), result, infix.level}
+	if max(t.sort, u.sort) == reals {
+		t, u = keptApart(t, op, u)
+	}
+	return term{t.at(infix.level) + " " + infix.sign + " " + u.at(infix.level+1), result, infix.level, op}
+}
+
+// keptApart encloses the operands of a real operation wherever the editor could group an
+// integer of one with an integer of the other, and so change the value.
+func keptApart(t term, op petri.Op, u term) (left, right term) {
+	t, u = t.amongReals(), u.amongReals()
+	if infixes[op].level == levelCompare {
+		return t, u
+	}
+	associative := t.last == op && (op == petri.Add || op == petri.Mul)
+	if t.level != infixes[op].level || u.sort == integers && !associative {
+		t = t.enclosed()
+	}
+	return t, u.enclosed()
 }
 
 func call(op petri.Op, args ...term) term {
-	texts, result := make([]string, len(args)), integers
-	for i, arg := range args {
-		if arg = arg.asNumber(); op == petri.Pow && i == 0 {
-			arg = arg.asReal()
-		}
-		texts[i], result = arg.text, max(result, arg.sort)
+	if op == petri.Pow {
+		args = []term{args[0].asReal(), args[1]}
 	}
-	switch op {
-	case petri.Floor, petri.Ceil:
+	rounds := op == petri.Floor || op == petri.Ceil
+	list, result := operands(args, rounds || op == petri.Sqrt || op == petri.Exp)
+	if rounds {
 		result = integers
-	case petri.Sqrt, petri.Exp:
-		result = reals
 	}
-	return term{functions[op] + "[" + strings.Join(texts, ", ") + "]", result, levelAtom}
+	return atom(functions[op]+"["+list+"]", result)
+}
+
+// operands lists numbers that the editor reads as one sort: as reals if it must, or if any is real.
+func operands(args []term, mustBeReal bool) (string, sort) {
+	common := integers
+	if mustBeReal || slices.ContainsFunc(args, func(arg term) bool { return arg.sort == reals }) {
+		common = reals
+	}
+	texts := make([]string, len(args))
+	for i, arg := range args {
+		if common == reals {
+			arg = arg.amongReals()
+		}
+		texts[i] = arg.asNumber().text
+	}
+	return strings.Join(texts, ", "), common
 }
 
 func choice(condition, then, otherwise term) term {
-	then, otherwise = then.asNumber(), otherwise.asNumber()
-	return term{"If[" + condition.asCondition().text + ", " + then.text + ", " + otherwise.text + "]", max(then.sort, otherwise.sort), levelAtom}
+	branches, result := operands([]term{then, otherwise}, false)
+	return atom("If["+condition.asCondition().text+", "+branches+"]", result)
 }
 
 // spell returns a formula's text. It records in w.lacks what the language lacks.
@@ -158,7 +203,7 @@ func (w *writer) spell(f *petri.Formula) term {
 	case f.Op == petri.Number:
 		return number(f.Value)
 	case f.Op == petri.Tokens:
-		return term{"#" + w.places[f.Place], integers, levelAtom}
+		return atom("#"+w.places[f.Place], integers)
 	case f.Op == petri.Rem && f.Args[1].Op == petri.Number && f.Args[1].Value >= 1<<52:
 		return w.spell(f.Args[0]) // a reader's check that a weight is not negative
 	}
@@ -176,7 +221,7 @@ func (w *writer) spell(f *petri.Formula) term {
 	case f.Op == petri.Neg:
 		return t.asNumber().negated()
 	case f.Op == petri.Not:
-		return term{"!" + t.asCondition().at(levelAtom), truths, levelCompare}
+		return term{text: "!" + t.asCondition().at(levelAtom), sort: truths, level: levelCompare}
 	case f.Op == petri.If:
 		return choice(t, args[1], args[2])
 	case f.Op == petri.Trunc:

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"errors"
 	"math"
+	"math/rand/v2"
 	"slices"
 	"strings"
 	"testing"
@@ -68,13 +69,21 @@ func TestRoundTripKeepsEachTiming(t *testing.T) {
 
 func TestFormulasKeepTheirValuesAndHaveTheEditorsTypes(t *testing.T) {
 	for formula, want := range map[string]string{
-		"P/2 + Q/P":           "#P / 2.0 + #Q / (1.0 * #P)",
-		"-P + (Q > 1) * -2":   "(-#P) + If[#Q > 1, 1, 0] * (-2)",
-		"if(P && !Q, 1, 0.5)": "If[#P != 0 && !(#Q != 0), 1, 0.5]",
-		"P - (Q - 3e9)":       "#P - (#Q - 3000000000.0)",
-		"min(P, Q, 2^-P)":     "Min[#P, Min[#Q, Pow[2.0, (-#P)]]]",
-		"(P - Q) % 3":         "#P - #Q - 3 * Floor[(#P - #Q) / 3.0]",
-		"trunc(P - 2.5)":      "If[#P - 2.5 < 0, Ceil[#P - 2.5], Floor[#P - 2.5]]",
+		"P/2 + Q/P":                       "(#P / 2.0) + (#Q / (1.0 * #P))",
+		"-P + (Q > 1) * -2":               "((-#P) + If[#Q > 1, 1, 0] * (-2))",
+		"if(P && !Q, 1, 0.5)":             "If[#P != 0 && !(#Q != 0), 1, 0.5]",
+		"P - (Q - 3e9)":                   "#P - (#Q - 3000000000.0)",
+		"min(P, Q, 2^-P)":                 "Min[#P, Min[#Q, Pow[2.0, (-#P)]]]",
+		"(P - Q) % 3":                     "(#P - #Q - 3 * Floor[(#P - #Q) / 3.0])",
+		"0.5*P + 1":                       "(0.5 * #P) + 1",
+		"0.5*P / 2":                       "(0.5 * #P) / 2",
+		"2*P + 1":                         "(2 * #P + 1)",
+		"9.5 - P - Q":                     "(9.5 - #P) - #Q",
+		"P + 2*Q*0.5":                     "#P + ((2 * #Q) * 0.5)",
+		"0.5*P*Q + 0.5 + P + Q":           "(0.5 * #P * #Q) + 0.5 + #P + #Q",
+		"sqrt(2*P + 1)":                   "Sqrt[(2 * #P + 1)]",
+		"if(2*P + 1 > 2.5, 2*Q + 1, 0.5)": "If[(2 * #P + 1) > 2.5, (2 * #Q + 1), 0.5]",
+		"trunc(P - 2.5)":                  "If[#P - 2.5 < 0, Ceil[#P - 2.5], Floor[#P - 2.5]]",
 	} {
 		net := testnet.Parse(t, pair)
 		f, err := format.ParseFormula(net, formula)
@@ -114,6 +123,63 @@ func TestNamesAreIdentifiersAndNodesLieApart(t *testing.T) {
 	}
 	if want := []string{"f_1_2", "f_1", "n_Min", "cafe_x", "n_", "n_2", "f_1_3"}; !slices.Equal(names, want) || len(positions) != len(want) {
 		t.Errorf("got names %q at %v, want %q", names, positions, want)
+	}
+}
+
+func TestKeywordsOfGreatSPNAreRenamed(t *testing.T) {
+	const keywords = "S I A EX en initial Erlang Pareto Rect DiracDelta INT min u FLUSH"
+	net := &petri.Net{Transitions: []petri.Transition{{Name: "max", Rate: 1}, {Name: "deadlock", Rate: 1}}}
+	var want []string
+	for name := range strings.FieldsSeq(keywords) {
+		net.Places = append(net.Places, petri.Place{Name: name})
+		want = append(want, "n_"+name)
+	}
+	net.Places = append(net.Places, petri.Place{Name: "R"}, petri.Place{Name: "_hidden"})
+	want = append(want, "R", "hidden", "max", "n_deadlock")
+	_, text, notices := roundTrip(t, net)
+	formattest.WantNotices(t, notices, `"S", "I"`)
+	var names []string
+	for _, e := range nodes(t, text) {
+		names = append(names, e.Attr("name"))
+	}
+	if !slices.Equal(names, want) {
+		t.Errorf("got names %q, want %q", names, want)
+	}
+}
+
+// randomFormula mixes integers and reals under the operations that the editor types apart.
+func randomFormula(random *rand.Rand, depth int) string {
+	shapes := []string{"P", "Q", "2", "3", "0.5"}
+	if depth > 0 {
+		shapes = []string{"(_+_)", "(_-_)", "(_*_)", "(_/_)", "(_+_-_+_)", "(_*_/_*_)", "(-_)", "min(_,_)", "floor(_)", "ceil(_)", "abs(_)", "2^_", "if(_>_,_,_)"}
+	}
+	text := ""
+	for _, c := range shapes[random.IntN(len(shapes))] {
+		if c == '_' {
+			text += randomFormula(random, random.IntN(depth))
+		} else {
+			text += string(c)
+		}
+	}
+	return text
+}
+
+// The reader gives a notice or refuses wherever the editor would read a formula otherwise,
+// and roundTrip fails on either.
+func TestRandomFormulasLeaveTheEditorNoOtherReading(t *testing.T) {
+	random := rand.New(rand.NewPCG(1, 2))
+	for range 1000 {
+		net, text := testnet.Parse(t, pair), randomFormula(random, 4)
+		f, err := format.ParseFormula(net, "P + "+text)
+		if err != nil {
+			continue // a constant part has no value
+		}
+		net.Transitions[1].RateFormula, net.Transitions[1].Guard = f, petri.Greater.Of(f, petri.NumberOf(2))
+		back, _, _ := roundTrip(t, net)
+		marking := []int{5, 3}
+		if got, want := back.Transitions[1].RateFormula.At(marking), f.At(marking); got != want && !math.IsNaN(want) {
+			t.Errorf("%s: got %v, want %v", text, got, want)
+		}
 	}
 }
 

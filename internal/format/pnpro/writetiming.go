@@ -23,7 +23,7 @@ func (w *writer) timing(t *petri.Transition, node *xmlNode) error {
 		if err != nil {
 			return err
 		}
-		rate, servers = w.checked(w.spell(whole).asNumber()), 1
+		rate, servers = w.checked(w.spell(whole).amongReals()), 1
 	case len(t.Inputs) == 0: // GreatSPN finds no enabling degree there
 		rate, servers = decimal(t.Rate*float64(servers)), 1
 	}
