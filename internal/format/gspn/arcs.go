@@ -1,7 +1,6 @@
 package gspn
 
 import (
-	"cmp"
 	"fmt"
 
 	"github.com/coalesce-spn/coalesce/internal/format/colour"
@@ -15,7 +14,7 @@ func checkParallel(arcs []Arc) error {
 	for _, a := range arcs {
 		ends := [2]int{int(a.Kind), a.Place}
 		if first, taken := lines[ends]; taken {
-			return source.Fail(a.Line, fmt.Sprintf("the arc is parallel to the one on line %d, and tools disagree on what that means", first), "join them into one")
+			return source.Fail(a.Line, fmt.Sprintf("the arc is parallel to the one on line %d, which GreatSPN's editor does not allow", first), "join them into one")
 		}
 		lines[ends] = a.Line
 	}
@@ -33,10 +32,9 @@ func (b *builder) arc(a Arc, at site) (step, error) {
 				return err
 			}
 			if a.Kind == Inhibitor && weight.Op != petri.Number {
-				// At weight 0 it blocks in DSPN-Tool and not in the editor. A negative
-				// weight has no value, so the analysis refuses the net if that occurs.
-				weight = petri.If.Of(weight, weight, petri.NumberOf(-1))
-				b.inhibited.add(cmp.Or(t.Folded, t.Name))
+				// It blocks at weight 0 too, where a variable inhibitor of the draft would not.
+				t.Require(petri.Less.Of(petri.TokensOf(place.Unfolded(0)), weight))
+				return nil
 			}
 			return connect(t, a, place.Unfolded(0), weight)
 		}, err

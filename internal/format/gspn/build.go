@@ -36,7 +36,6 @@ type builder struct {
 	evaluated roll // transitions with the editor's reading of a formula, which is not the usual one
 	flattened roll // transitions with a Fract that needs its brackets
 	divided   roll // owners of real formulas that depend on how integers divide
-	inhibited roll // transitions with a marking-dependent inhibitor arc
 	swappable roll // transitions with an Erlang density that makes sense in either order
 	doubted   roll // templates with a stand-in
 }
@@ -101,7 +100,6 @@ func (m *Model) Build(set map[string]float64) (*draft.Net, error) {
 	b.note(b.flattened, "Fract divides its whole operands, though GreatSPN's editor would hand Fract[a+b, c] to the solvers as a+b/c; "+
 		"write the quotient with parentheses, for %s")
 	b.note(b.divided, "integers are divided as real numbers, though GreatSPN's editor would truncate, for %s")
-	b.note(b.inhibited, "GreatSPN's tools disagree on an inhibitor arc of weight 0, so the guard has no value wherever that occurs, for %s")
 	b.note(b.swappable, "as in GreatSPN's editor and DSPN-Tool, Erlang has its rate first and its phases second, for %s")
 	b.note(b.doubted, "templates without a value are taken to be positive: %s")
 	b.net.Parameters = b.values()

@@ -116,9 +116,9 @@ func TestMarkingDependentArcs(t *testing.T) {
 	if err != nil {
 		t.Fatal(err)
 	}
-	formattest.WantNotices(t, d.Notices, "inhibitor arc of weight 0")
+	formattest.WantNotices(t, d.Notices)
 	moves := &net.Transitions[0]
-	for marking, want := range map[[3]int]string{{7, 1, 4}: "3", {1, 1, 4}: "0", {7, 1, 3}: "0", {7, 1, 1}: "NaN"} {
+	for marking, want := range map[[3]int]string{{7, 1, 4}: "3", {1, 1, 4}: "0", {7, 1, 3}: "0", {7, 1, 1}: "0", {7, 0, 1}: "0", {7, 0, 2}: "7"} {
 		if got := fmt.Sprint(moves.RateIn(marking[:])); got != want {
 			t.Errorf("got rate %s in %v, want %s", got, marking, want)
 		}
