@@ -85,7 +85,7 @@ func (r *readings) opensInteger(e *formula.Expr) bool {
 // the editor's has the same value, so that the two readings can be compared.
 func (r *readings) asEditor(e *formula.Expr, integer bool) *formula.Expr {
 	if integer {
-		return r.operation(e, true)
+		return r.operation(e, true, r.asEditor)
 	}
 	var grouped []link
 	for row := links(nil, nil, e); len(row) > 0; {
@@ -97,7 +97,8 @@ func (r *readings) asEditor(e *formula.Expr, integer bool) *formula.Expr {
 		run := row[:length]
 		row = row[length:]
 		for i := range run {
-			run[i].operand, run[i].integer = r.operand(run[i].operand, opens), opens
+			run[i].operand = r.operand(run[i].operand, opens)
+			run[i].integer = opens
 		}
 		if defiesPrecedence(run, row) {
 			r.regrouped = true
@@ -142,19 +143,25 @@ func join(row []link) *formula.Expr {
 
 func (r *readings) operand(e *formula.Expr, integer bool) *formula.Expr {
 	if integer || !isArithmetic(e) {
-		return r.operation(e, integer)
+		return r.operation(e, integer, r.asEditor)
 	}
 	inside := *e
 	inside.Parenthesised = false
 	return r.asEditor(&inside, false)
 }
 
-// operation restates the operands of e, each in the grammar that e asks of it.
-func (r *readings) operation(e *formula.Expr, integer bool) *formula.Expr {
-	if len(e.Args) == 0 {
-		return e
-	}
+// asSolvers restates a formula with the usual precedence. It truncates quotients of
+// integers where asked to and in comparisons of integers, but not in what is rounded.
+func (r *readings) asSolvers(e *formula.Expr, truncate bool) *formula.Expr {
+	return r.operation(e, truncate, r.asSolvers)
+}
+
+// operation restates the operands of e with read, and then truncates e if it is a quotient
+// of integers in an integer formula. It leaves out a truncation that cannot matter.
+func (r *readings) operation(e *formula.Expr, integer bool, read func(*formula.Expr, bool) *formula.Expr) *formula.Expr {
 	switch {
+	case len(e.Args) == 0:
+		return e
 	case isComparison(e):
 		integer = r.isInteger(e)
 	case e.Op == petri.Floor, e.Op == petri.Ceil:
@@ -162,41 +169,15 @@ func (r *readings) operation(e *formula.Expr, integer bool) *formula.Expr {
 	}
 	args := make([]*formula.Expr, len(e.Args))
 	for i, arg := range e.Args {
-		args[i] = r.asEditor(arg, integer)
+		args[i] = read(arg, integer)
 	}
-	return r.arithmetic(e, args, integer)
-}
-
-// asSolvers restates a formula with the usual precedence. It truncates quotients of
-// integers where asked to and in comparisons of integers, but not in what is rounded.
-func (r *readings) asSolvers(e *formula.Expr, truncate bool) *formula.Expr {
-	if len(e.Args) == 0 {
-		return e
-	}
-	switch {
-	case isComparison(e):
-		truncate = r.isInteger(e)
-	case e.Op == petri.Floor, e.Op == petri.Ceil:
-		truncate = false
-	}
-	args := make([]*formula.Expr, len(e.Args))
-	for i, arg := range e.Args {
-		args[i] = r.asSolvers(arg, truncate)
-	}
-	return r.arithmetic(e, args, truncate && r.isInteger(e))
-}
-
-// arithmetic applies the operation of e to new operands, as integers or as reals. It
-// leaves out a truncation that cannot matter.
-func (r *readings) arithmetic(e *formula.Expr, args []*formula.Expr, integer bool) *formula.Expr {
-	result := applied(e, args...)
 	switch {
 	case e.Op == petri.Floor && args[0].Op == petri.Trunc && r.signless(e.Args[0]):
 		return applied(e, args[0].Args[0])
-	case integer && (e.Op == petri.Div || e.Op == petri.Pow && !r.signless(e.Args[1])):
-		return truncated(result)
+	case integer && r.isInteger(e) && (e.Op == petri.Div || e.Op == petri.Pow && !r.signless(e.Args[1])):
+		return truncated(applied(e, args...))
 	}
-	return result
+	return applied(e, args...)
 }
 
 func applied(operation *formula.Expr, args ...*formula.Expr) *formula.Expr {
