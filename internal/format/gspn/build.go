@@ -2,10 +2,10 @@ package gspn
 
 import (
 	"cmp"
+	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/format/colour"
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
-	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/internal/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -16,37 +16,16 @@ type builder struct {
 	places map[string]*colour.Place
 
 	palette
+	unfolds  bool       // the editor would unfold the net for the solvers
 	coloured colour.Net // a plain net is one whose places all have the sort Dot
 	unbound  scope      // for what is constant
 
 	parameters map[string]*parameter
 	numbers    []string // the parameters that are no multisets
 	anyUnbound bool
-	chain      int // constants being evaluated
+	chain      draft.Chain
 
-	// For the notices.
-	wholeRate roll // transitions whose formula cancels their servers
-	divided   roll // owners of real formulas that depend on how integers divide
-	inhibited roll // transitions with a marking-dependent inhibitor arc
-	swappable roll // transitions with an Erlang density that makes sense in either order
-	doubted   roll // templates with a stand-in
-}
-
-// roll lists names, each once.
-type roll struct {
-	names []string
-	has   map[string]bool
-}
-
-func (r *roll) add(name string) bool {
-	if r.has[name] {
-		return false
-	}
-	if r.has == nil {
-		r.has = map[string]bool{}
-	}
-	r.names, r.has[name] = append(r.names, name), true
-	return true
+	assumptions
 }
 
 // Build returns the model's net. The values in set bind templates and replace the
@@ -54,6 +33,7 @@ func (r *roll) add(name string) bool {
 func (m *Model) Build(set map[string]float64) (*draft.Net, error) {
 	b := &builder{model: m, net: &draft.Net{Name: m.Name}, places: make(map[string]*colour.Place, len(m.Places))}
 	b.unbound = scope{Binding: b.coloured.Unbound()}
+	b.unfolds = !m.ForSolvers && slices.ContainsFunc(m.Places, func(p Place) bool { return p.Domain != "" })
 	if err := b.declareParameters(set); err != nil {
 		return nil, err
 	}
@@ -78,19 +58,9 @@ func (m *Model) Build(set map[string]float64) (*draft.Net, error) {
 			return nil, p.within("marking", p.Line, err)
 		}
 	}
-	b.note(b.wholeRate, "as in GreatSPN's solvers, a formula in delay is the whole rate and nservers does not apply, for %s")
-	b.note(b.divided, "integers are divided as real numbers, though GreatSPN's editor would truncate, for %s")
-	b.note(b.inhibited, "GreatSPN's tools disagree on an inhibitor arc of weight 0, so the guard has no value wherever that occurs, for %s")
-	b.note(b.swappable, "as in GreatSPN's editor and DSPN-Tool, Erlang has its rate first and its phases second, for %s")
-	b.note(b.doubted, "templates without a value are taken to be positive: %s")
+	b.giveNotices()
 	b.net.Parameters = b.values()
 	return b.net, nil
-}
-
-func (b *builder) note(r roll, format string) {
-	if len(r.names) > 0 {
-		b.net.Notef(format, source.List(r.names))
-	}
 }
 
 func (b *builder) place(declared Place) error {
@@ -122,8 +92,10 @@ type step func(t *draft.Transition, in scope) error
 
 // transition leaves servers and weights to each binding, as GreatSPN does.
 func (b *builder) transition(declared *Transition) error {
-	if b.model.Undeclared {
-		b.deduce(declared)
+	if b.model.ForSolvers {
+		if err := b.deduce(declared); err != nil {
+			return err
+		}
 	}
 	at := site{needs: &needs{}}
 	time, err := b.timing(declared, at)
@@ -146,6 +118,7 @@ func (b *builder) transition(declared *Transition) error {
 		}
 		steps = append(steps, require...)
 	}
+	steps = append(steps, b.sourceServers(declared))
 	t.Complete = func(binding *colour.Binding, t *draft.Transition) (err error) {
 		for i := 0; err == nil && i < len(steps); i++ {
 			err = steps[i](t, scope{Binding: binding})

@@ -22,32 +22,73 @@ func (b *builder) timing(declared *Transition, at site) (step, error) {
 			t.Delay, t.Servers = delay, 1
 			return nil
 		}, err
-	}
-	part, servers, priority := "rate", 1, 0
-	var err error
-	switch _, isNumber := formula.ParseNumber(declared.Rate); {
 	case declared.Timing == Immediate:
-		part, servers = "weight", 0
-		priority, err = b.literal(declared.Priority, 0, declared.Node, "the priority")
-	case !isNumber && !b.isReal(declared.Rate):
-		if declared.Servers != "1" {
-			b.wholeRate.add(declared.Name)
-		}
-	case strings.EqualFold(declared.Servers, Infinite) && b.parameters[declared.Servers] == nil:
-		servers = petri.Infinite
-	default:
-		servers, err = b.literal(declared.Servers, 1, declared.Node, "nservers")
+		return b.immediate(declared, at)
 	}
+	return b.exponential(declared, at)
+}
+
+func (b *builder) immediate(declared *Transition, at site) (step, error) {
+	priority, err := b.literal(declared.Priority, 0, declared.Node, "the priority")
 	if err != nil {
 		return nil, err
 	}
-	rate, err := b.prepare(declared.Rate, declared.Line, timed, at)
+	weight, err := b.rate(declared, "weight", at)
 	return func(t *draft.Transition, in scope) error {
-		f, unbound, err := b.compile(rate, declared.Name, in)
-		b.doubt(unbound)
-		t.RateFormula, t.Servers, t.Immediate, t.Priority = f, servers, declared.Timing == Immediate, priority
-		return err
-	}, declared.within(part, declared.Line, err)
+		t.Immediate, t.Priority = true, priority
+		return b.setRate(t, weight, declared.Name, in)
+	}, err
+}
+
+// exponential applies the servers only to a rate that reaches the solvers as a number, or as
+// the name of a real parameter. They take any other formula for the whole rate.
+func (b *builder) exponential(declared *Transition, at site) (step, error) {
+	trimmed := strings.TrimSpace(declared.Rate)
+	_, isNumber := formula.ParseNumber(trimmed)
+	plain := isNumber || b.isReal(declared.Rate)
+	servers, badServers := b.servers(declared)
+	if plain && badServers != nil {
+		return nil, badServers
+	}
+	rate, err := b.rate(declared, "rate", at)
+	return func(t *draft.Transition, in scope) error {
+		t.Servers = servers
+		switch {
+		case plain, declared.Servers == "1":
+		case b.unfolds && b.unfoldsToPlainRate(rate, in):
+			if badServers != nil {
+				return badServers
+			}
+			b.perServer.add(declared.Name)
+		case b.isReal(trimmed):
+			t.Servers = 1
+			b.padded.add(declared.Name)
+		default:
+			t.Servers = 1
+			b.wholeRate.add(declared.Name)
+		}
+		return b.setRate(t, rate, declared.Name, in)
+	}, err
+}
+
+// rate prepares a transition's rate or weight, which messages call part.
+func (b *builder) rate(declared *Transition, part string, at site) (*expression, error) {
+	x, err := b.prepare(strings.TrimSpace(declared.Rate), declared.Line, timed, at)
+	if err != nil {
+		return nil, declared.within(part, declared.Line, err)
+	}
+	x.unfolded = b.unfolds
+	if !b.model.ForSolvers && needsFractBrackets(x.solvers) {
+		b.flattened.add(declared.Name)
+	}
+	return x, nil
+}
+
+func (b *builder) setRate(t *draft.Transition, rate *expression, owner string, in scope) error {
+	f, unbound, err := b.compile(rate, owner, in)
+	b.doubt(unbound)
+	t.RateFormula = f
+	return err
 }
 
 func (b *builder) doubt(template *parameter) {

@@ -19,6 +19,7 @@ type arc struct {
 	t        *draft.Transition
 	place    int
 	line     int
+	inbound  bool
 	constant []petri.Arc // without those of weight 0
 	variable []draft.VariableArc
 	zero     bool             // some type is listed with weight 0
@@ -60,28 +61,25 @@ func (r *reader) readArc(e *source.Element, inhibitor bool) error {
 		return source.Fail(e.Line, "no such arc can lead from "+source.Quote(from)+" to "+source.Quote(to),
 			"give the ids of a place and a transition; an inhibitor arc starts at the place")
 	}
-	a := &arc{t: &r.net.Transitions[transition], place: place, line: e.Line}
+	a := &arc{t: &r.net.Transitions[transition], place: place, line: e.Line, inbound: inbound}
 	if err := r.grow(1, e.Line); err != nil {
 		return err
 	}
-	if inhibitor && r.version == 5 {
-		r.inhibitAll(a)
+	if inhibitor {
+		r.inhibit(a, e)
 		return nil
 	}
 	if err := r.weigh(a, e); err != nil {
 		return err
 	}
 	t := a.t
-	if len(t.VariableInputs)+len(t.VariableOutputs)+len(t.VariableInhibitors)+len(a.variable) > maxVariableArcs {
+	if len(t.VariableInputs)+len(t.VariableOutputs)+len(a.variable) > maxVariableArcs {
 		return source.Fail(e.Line, fmt.Sprintf("%s exceeds the limit of %d weights that depend on the marking", source.Quote(t.Name), maxVariableArcs), "split the transition")
 	}
 	if len(a.constant)+len(a.variable) == 0 {
 		r.idle = append(r.idle, t.Name)
 	}
-	switch {
-	case inhibitor:
-		return r.inhibit(a)
-	case inbound:
+	if inbound {
 		if infinite, _ := flag(r.parts["transition"][transition], "infiniteServer"); infinite && (a.zero || len(a.variable) > 0) {
 			r.zeroDegree = append(r.zeroDegree, t.Name)
 		}
@@ -109,6 +107,10 @@ func (r *reader) weigh(a *arc, e *source.Element) error {
 			a.needs = append(a.needs, petri.GreaterEq.Of(petri.TokensOf(place), weight))
 			weight = petri.Trunc.Of(weight)
 		}
+		weight, err = r.raiseZero(a, weight)
+		if err != nil {
+			return err
+		}
 		if weight.Op != petri.Number {
 			a.variable = append(a.variable, draft.VariableArc{Place: place, Weight: weight})
 			continue
@@ -124,6 +126,26 @@ func (r *reader) weigh(a *arc, e *source.Element) error {
 	return nil
 }
 
+// flushes reports whether the weight takes all the tokens of the arc's place, in a net
+// of one token type.
+func (r *reader) flushes(a *arc, weight *petri.Formula) bool {
+	return len(r.types) == 1 && a.inbound && weight.Op == petri.Tokens && weight.Place == a.place
+}
+
+// raiseZero counts a weight of 0 as 1, as PIPE 4 does. That does not apply to several
+// token types, since PIPE 4 unfolds such a net without those arcs before it analyses it.
+func (r *reader) raiseZero(a *arc, weight *petri.Formula) (*petri.Formula, error) {
+	if len(r.types) > 1 || weight.Op == petri.Number && weight.Value != 0 || r.flushes(a, weight) {
+		return weight, nil
+	}
+	five, err := r.isFive(a.line, "a weight that comes to 0 moves one token in PIPE 4 and none in PIPE 5")
+	if five || err != nil {
+		return weight, err
+	}
+	r.raised = append(r.raised, a.t.Name)
+	return petri.If.Of(weight, weight, petri.NumberOf(1)), nil
+}
+
 func (r *reader) take(a *arc) error {
 	t := a.t
 	t.Inputs, t.VariableInputs = append(t.Inputs, a.constant...), append(t.VariableInputs, a.variable...)
@@ -133,25 +155,28 @@ func (r *reader) take(a *arc) error {
 	if len(a.constant) > 0 {
 		return nil
 	}
-	five, err := r.isFive(a.line, "an input arc whose weight may be 0 needs a token in PIPE 5 and none in PIPE 4")
+	occupied := petri.Greater.Of(r.total(a.place), petri.NumberOf(0))
+	if len(a.variable) == 1 && r.flushes(a, a.variable[0].Weight) {
+		t.Require(occupied) // in both versions
+		return nil
+	}
+	five, err := r.isFive(a.line, "an input arc that may move nothing needs a token in PIPE 5 and none in PIPE 4")
 	if five {
-		t.Require(petri.Greater.Of(r.total(a.place), petri.NumberOf(0)))
+		t.Require(occupied)
 	}
 	return err
 }
 
-func (r *reader) inhibit(a *arc) error {
-	if len(a.constant) < len(r.types) || slices.ContainsFunc(a.constant, func(c petri.Arc) bool { return c.Weight > 1 }) {
-		if _, err := r.isFive(a.line, "an inhibitor arc blocks at its weights in PIPE 4 and at any one token in PIPE 5"); err != nil {
-			return err
-		}
-	}
-	a.t.Inhibitors, a.t.VariableInhibitors = append(a.t.Inhibitors, a.constant...), append(a.t.VariableInhibitors, a.variable...)
-	return nil
-}
-
-func (r *reader) inhibitAll(a *arc) {
+// inhibit blocks the transition at one token of any type, whatever the arc's weight.
+func (r *reader) inhibit(a *arc, e *source.Element) {
 	for kind := range r.types {
 		a.t.Inhibitors = append(a.t.Inhibitors, petri.Arc{Place: r.unfolded(a.place, kind), Weight: 1})
+	}
+	if label(e, "inscription") == "" {
+		return
+	}
+	entries, err := r.entries(e, "inscription")
+	if err != nil || len(entries) < len(r.types) || slices.ContainsFunc(entries, func(e entry) bool { return e.text != "1" }) {
+		r.weightedInhibitor = append(r.weightedInhibitor, a.t.Name)
 	}
 }
