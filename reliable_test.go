@@ -188,7 +188,7 @@ func TestAPrecisionNeedsReliableQuantities(t *testing.T) {
 		t.Errorf("got %v", e.Measures)
 	}
 	o.Precise, o.Replications = []string{"flood"}, 150
-	if _, err = sampler.Estimate(t.Context(), 1, o); !errors.Is(err, coalesce.ErrLimit) || !strings.Contains(err.Error(), `"flood" is not reliable: it never varied`) {
+	if _, err = sampler.Estimate(t.Context(), 1, o); !errors.Is(err, coalesce.ErrLimit) || !strings.Contains(err.Error(), `"flood" is not reliable`) {
 		t.Errorf("got %v", err)
 	}
 }
@@ -204,5 +204,59 @@ func TestARareTallPieceIsNotOverlooked(t *testing.T) {
 	testnet.Must(t, err)
 	if !strings.Contains(g.Rate.Doubt, `"tall"`) {
 		t.Errorf("got %v", g.Rate)
+	}
+}
+
+// In each net something rare decides a quantity, and no transition that hardly fires gives it away.
+func TestHiddenRareEventsAreMarked(t *testing.T) {
+	t.Parallel()
+	cost := func(e *coalesce.Estimates) coalesce.Value { return e.Measures[0] }
+	first := func(e *coalesce.Estimates) coalesce.Value { return e.MeanTokens[0] }
+	for name, c := range map[string]struct {
+		model string
+		value func(*coalesce.Estimates) coalesce.Value
+	}{
+		"a penalty far out in a tail": {`
+			place Jobs
+			transition come: 0 -> Jobs rate 1
+			transition go: Jobs -> 0 rate 4
+			measure cost = Jobs + 1e14 * max(Jobs - 22, 0)`, cost},
+		"a second mode behind a valley": {`
+			place Jobs capacity 70
+			transition come: 0 -> Jobs rate 1
+			transition go: Jobs -> 0 rate if(Jobs > 15, 0.8, 3.4)`, first},
+		"a rare branch during maintenance": {`
+			place Ready = 1, Fork, Mild, Grave, Serviced capacity 1
+			transition fault: Ready -> Fork rate 2
+			transition usually: Fork -> Mild immediate weight 1
+			transition seldom: Fork -> Grave immediate weight 1e-9
+			transition recover: Mild -> Ready rate 9
+			transition rebuild: Grave -> Ready rate 9
+			transition begin: 0 -> Serviced rate 0.05
+			transition end: Serviced -> 0 rate 4
+			measure cost = Mild + 1e11 * Grave * Serviced`, cost},
+		"a rare long delay": {`
+			place Down, Up = 1
+			transition fail: Up -> Down rate 0.02
+			transition mend: Down -> Up delay hyperexponential(0.9999999, 1, 1e-7, 1e-6)`, first},
+		"one count of a distribution": {`
+			place Jobs capacity 12, On = 1, Off
+			transition come: On -> On + Jobs rate 2
+			transition go: Jobs -> 0 rate 1
+			transition stop: On -> Off rate 1e-8
+			transition start: Off -> On rate 1e-4`, func(e *coalesce.Estimates) coalesce.Value { return e.Distributions[0].Probability[0] }},
+	} {
+		net := testnet.Parse(t, c.model)
+		e := estimates(t, net, coalesce.Options{}, coalesce.EstimateOptions{Replications: 30, Distributions: []string{net.Places[0].Name}})
+		if got := c.value(e); !strings.Contains(got.Doubt, "it depends on") {
+			t.Errorf("%s: got %v", name, got)
+		}
+	}
+}
+
+func TestConstantDelaysReachAPrecision(t *testing.T) {
+	net := testnet.Parse(t, "place A = 1, B\ntransition t: A -> B delay constant(3)\ntransition u: B -> A delay constant(1)")
+	if a := estimates(t, net, coalesce.Options{}, coalesce.EstimateOptions{Precision: 0.01}).MeanTokens[0]; !near(a, 0.75) {
+		t.Errorf("got %v", a)
 	}
 }

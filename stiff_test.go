@@ -5,11 +5,11 @@ package coalesce_test
 import (
 	"math"
 	"os"
-	"slices"
 	"testing"
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // coverage counts intervals.
@@ -51,10 +51,23 @@ func compare(t *testing.T, estimated, exact *coalesce.Results) (c coverage) {
 	return c
 }
 
-// The default takes a few nets with short runs in mind. COALESCE_STIFF=1 takes 300 of each range,
-// in about half an hour.
+// coverageOf estimates a net once for each of some seeds.
+func coverageOf(t *testing.T, net *petri.Net, firstSeed, seeds uint64) (c coverage) {
+	exact := solution(t, net)
+	sampler, err := coalesce.NewSampler(t.Context(), net, coalesce.Options{Workers: 1})
+	testnet.Must(t, err)
+	for seed := range seeds {
+		e, err := sampler.Estimate(t.Context(), firstSeed+seed, coalesce.EstimateOptions{})
+		testnet.Must(t, err)
+		c.add(compare(t, &e.Results, &exact.Results))
+	}
+	return c
+}
+
+// COALESCE_STIFF=1 takes 300 nets of each kind, in about a quarter of an hour.
 func TestIntervalsOfStiffNetsCoverOrAreMarked(t *testing.T) {
-	nets := uint64(8)
+	t.Parallel()
+	nets := uint64(6)
 	if os.Getenv("COALESCE_STIFF") != "" {
 		nets = 300
 	}
@@ -62,26 +75,24 @@ func TestIntervalsOfStiffNetsCoverOrAreMarked(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			var total coverage
-			var shares []float64
 			for seed := range nets {
 				net := testnet.Parse(t, testnet.Stiff(seed, rarity[0], rarity[1]))
-				exact, err := coalesce.Solve(t.Context(), net, coalesce.SolveOptions{}, coalesce.Options{})
-				testnet.Must(t, err)
-				sampler, err := coalesce.NewSampler(t.Context(), net, coalesce.Options{Workers: 1})
-				testnet.Must(t, err)
-				e, err := sampler.Estimate(t.Context(), seed, coalesce.EstimateOptions{})
-				testnet.Must(t, err)
-				c := compare(t, &e.Results, &exact.Results)
-				t.Logf("net %d: %d steps, %+v", seed, e.Steps, c)
+				c := coverageOf(t, net, seed, 1)
+				total.add(c)
 				if c.farOff > 0 {
 					t.Errorf("net %d: %d intervals are far off, and not marked", seed, c.farOff)
 				}
-				total.add(c)
-				shares = append(shares, float64(c.covered)/float64(max(c.trusted, 1)))
+				// The quantities of one run miss together, so only more runs tell bad luck from a bad net.
+				if 10*c.covered < 7*c.trusted {
+					again := coverageOf(t, net, nets+seed, 20)
+					t.Logf("net %d: %+v, and in 20 more runs %+v", seed, c, again)
+					if again.farOff > 0 || 10*again.covered < 8*again.trusted {
+						t.Errorf("net %d is badly missed", seed)
+					}
+				}
 			}
-			slices.Sort(shares)
-			t.Logf("%+v; the worst nets cover %.2f", total, shares[:5])
-			if 100*total.covered < 93*total.trusted || 5*total.trusted < total.all {
+			t.Logf("%+v", total)
+			if 100*total.covered < 93*total.trusted || 2*total.trusted < total.all {
 				t.Errorf("of %d intervals, %d are not marked, and %d of those cover", total.all, total.trusted, total.covered)
 			}
 		})

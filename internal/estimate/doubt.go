@@ -39,10 +39,19 @@ type doubts struct {
 
 func (s *Summary) doubts() *doubts {
 	d := &doubts{Summary: s, tokens: tokensColumns(s.Columns), indirect: make([]string, len(s.Columns))}
-	links := s.links()
-	for column := range s.Columns {
-		if links[column].Unmeasured && s.seldomFired(column) {
-			d.taint(links, column, fmt.Sprintf("it depends on %q, which can fire and hardly did", s.Columns[column].Name))
+	if s.Outline == nil {
+		for column := range s.Columns {
+			d.indirect[column] = "these shards are of format version 1, whose runs did not look for rare events"
+		}
+		return d
+	}
+	links := s.Outline.Quantities
+	for column, c := range s.Columns {
+		switch {
+		case links[column].Unmeasured && s.seldomFired(column):
+			d.taint(links, column, fmt.Sprintf("it depends on %q, which can fire and hardly did", c.Name))
+		case s.firings(column) < links[column].Needs:
+			d.taint(links, column, fmt.Sprintf("it depends on %q, whose rare long delays have not averaged out", c.Name))
 		}
 	}
 	strict := newLevel(1-imbalanceChance, s.Replications)
@@ -52,9 +61,7 @@ func (s *Summary) doubts() *doubts {
 		}
 	}
 	for column := range s.Columns {
-		if cause := s.missedExcursion(column, links[column].Excursions); cause != "" && d.indirect[column] == "" {
-			d.indirect[column] = fmt.Sprintf("it depends on rare episodes that begin with %q, and too few of them occurred", cause)
-		}
+		d.indirect[column] = cmp.Or(d.indirect[column], s.missed(links[column].Excursions, s.standardError(column)))
 		if coversTheUnseen(&s.Columns[column], &s.ratios[column].top, float64(s.Replications)) {
 			d.indirect[column] = ""
 		}
@@ -63,23 +70,6 @@ func (s *Summary) doubts() *doubts {
 		}
 	}
 	return d
-}
-
-// links returns the outline's. With no outline, any transition may affect everything.
-func (s *Summary) links() []Links {
-	if s.Outline != nil {
-		return s.Outline.Quantities
-	}
-	links, all := make([]Links, len(s.Columns)), make([]int, len(s.Columns))
-	for column := range all {
-		all[column] = column
-	}
-	for column, c := range s.Columns {
-		if c.Kind == measure.Throughput && !c.constant() {
-			links[column] = Links{Affects: all, Unmeasured: true}
-		}
-	}
-	return links
 }
 
 // taint gives a reason to all that a column affects, directly or not, and that has none yet.
@@ -120,23 +110,30 @@ func (s *Summary) imbalanced(flows []Flow, strict level) bool {
 	return math.Abs(surplus) > strict.student*noise
 }
 
-// standardError is that of a column's mean, as its interval has it.
+// standardError is that of a column's mean, as its interval has it. That of a waiting time is
+// given as the change of its divisor that would move it as far.
 func (s *Summary) standardError(column int) float64 {
 	t := &s.ratios[column].top
+	if bottom := &s.ratios[column].bottom; s.Columns[column].Kind == measure.WaitingTime && t.mean > 0 {
+		return max(bottom.standardError(), t.standardError()/t.mean*bottom.mean)
+	}
 	if s.steady(column) {
 		return t.standardError() + math.Sqrt(t.mean/s.exposure())
 	}
 	return t.standardError()
 }
 
-// missedExcursion returns the cause of excursions that matter to a column, and that are too
-// large for the replications to have averaged them out. It is empty if there are none.
-func (s *Summary) missedExcursion(column int, excursions []Excursion) string {
+// missed returns the doubt that a quantity's excursions raise, given its standard error, or "".
+func (s *Summary) missed(excursions []Excursion, standardError float64) string {
 	unseen := func(x Excursion) bool { return s.seldomFired(x.Column) }
-	return tooLarge(excursions, s.standardError(column), s.exposure(), unseen)
+	if cause := tooLarge(excursions, standardError, s.exposure(), unseen); cause != "" {
+		return fmt.Sprintf("it depends on rare episodes that begin at %q, and too few of them occurred", cause)
+	}
+	return ""
 }
 
-// tooLarge is missedExcursion for any standard error and exposure. Of an excursion whose rate is
+// tooLarge returns the cause of excursions that matter to a quantity, and that are too large to
+// average out over some exposure. It is empty if there are none. Of an excursion whose rate is
 // not known, one may have been missed if it is unseen.
 func tooLarge(excursions []Excursion, standardError, exposure float64, unseen func(Excursion) bool) (cause string) {
 	var up, down, largest float64
@@ -186,10 +183,10 @@ func (d *doubts) of(column int) string {
 	switch {
 	case c.Kind == measure.WaitingTime && c.High > 0:
 		doubt := d.of(d.tokens[column])
-		if r.bottom.least.value == 0 || c.constant() {
+		if r.bottom.least.value == 0 || r.bottom.dominated() || c.constant() {
 			doubt = cmp.Or(doubt, r.bottom.direct())
 		}
-		return doubt
+		return cmp.Or(doubt, d.indirect[column])
 	case c.constant():
 		return ""
 	case d.steady(column):
@@ -198,16 +195,21 @@ func (d *doubts) of(column int) string {
 	return cmp.Or(d.indirect[column], r.top.direct())
 }
 
-// ofProbability is of for one count of a place's distribution.
-func (d *doubts) ofProbability(place string, t *tally) string {
+// ofProbability is of for one count of a distribution.
+func (d *doubts) ofProbability(distribution, count int) string {
+	t, place := &d.distributions[distribution][count], d.Distributions[distribution]
 	column := slices.IndexFunc(d.Columns, func(c Column) bool { return c.Kind == measure.Tokens && c.Name == place })
-	switch {
-	case column < 0:
-		return t.direct()
-	case d.Columns[column].constant():
+	if column >= 0 && d.Columns[column].constant() {
 		return ""
 	}
-	return cmp.Or(d.indirect[column], t.direct())
+	doubt := t.direct()
+	if o := d.Outline; o != nil && distribution < len(o.Probabilities) && count < len(o.Probabilities[distribution]) {
+		doubt = cmp.Or(d.missed(o.Probabilities[distribution][count], t.standardError()), doubt)
+	}
+	if column >= 0 {
+		doubt = cmp.Or(d.indirect[column], doubt)
+	}
+	return doubt
 }
 
 func (s *Summary) solvable() bool { return s.Outline != nil && s.Outline.Solvable }
@@ -215,11 +217,19 @@ func (s *Summary) solvable() bool { return s.Outline != nil && s.Outline.Solvabl
 // Advice says what to try for a result that is not reliable, or that solve would answer at once.
 // It may be empty.
 func (s *Summary) Advice() string {
+	if s.Outline == nil {
+		return "to have the evidence judged, merge into JSON and extend that with --resume and a larger -n"
+	}
 	if s.solvable() {
 		return solveAdvice
 	}
 	d := s.doubts()
-	doubted := slices.ContainsFunc(slices.Concat(s.distributions...), func(t tally) bool { return t.direct() != "" })
+	doubted := false
+	for i, counts := range s.distributions {
+		for count := range counts {
+			doubted = doubted || d.ofProbability(i, count) != ""
+		}
+	}
 	for column := range s.Columns {
 		_, known := s.interval(column)
 		doubted = doubted || known && d.of(column) != ""

@@ -9,8 +9,8 @@ import (
 )
 
 // GrowthDesign is the design for a heap's growth rate, in runs of so many pieces. To a summary
-// the rate is like the tokens of a place without a bound, and each piece like an excursion that
-// raises the heap by the piece's mean height.
+// the rate is like the tokens of a place without a bound, and each time of a piece like an
+// excursion that raises the heap by so much.
 func GrowthDesign(heap *heaps.Heap, pieces int, o Options) Design {
 	rate := Column{Kind: measure.Tokens, Name: "growth rate", High: math.Inf(1)}
 	weights := 0.0
@@ -19,20 +19,21 @@ func GrowthDesign(heap *heaps.Heap, pieces int, o Options) Design {
 	}
 	var links Links
 	for _, p := range heap.Pieces {
-		height := 0.0
+		times := []*petri.Delay{p.Delay}
 		for _, c := range p.Cells {
-			height = max(height, mean(c.After)+mean(c.For)+mean(p.Delay))
+			times = append(times, c.After, c.For)
 		}
-		if share := height * (p.Weight / weights); share > 0 && !math.IsInf(height, 0) {
-			links.Excursions = append(links.Excursions, Excursion{Cause: p.Name, Size: height, Share: share})
+		for _, time := range times {
+			if time == nil {
+				continue
+			}
+			// One size stands for the law. It has the law's second and third moments.
+			second, third := relativeMoment(time, 2), relativeMoment(time, 3)
+			size, share := time.Mean()*third/second, time.Mean()*second*second/third*(p.Weight/weights)
+			if share > 0 && !math.IsInf(size, 0) {
+				links.Excursions = append(links.Excursions, Excursion{Cause: p.Name, Size: size, Share: share})
+			}
 		}
 	}
 	return Design{Columns: []Column{rate}, Outline: &Outline{Quantities: []Links{links}}, Length: Length{Steps: pieces}, Confidence: o.Level()}
-}
-
-func mean(time *petri.Delay) float64 {
-	if time == nil {
-		return 0
-	}
-	return time.Mean()
 }

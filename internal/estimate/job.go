@@ -125,12 +125,12 @@ func (j *Job) Enough() (bool, error) {
 		if j.Summary.solvable() {
 			remedy = solveAdvice + "; or " + narrow
 		}
-		return true, &limit.Error{Cause: fmt.Sprintf("after %d replications, %q is not reliable: %s", made, name, doubt), Remedy: remedy}
+		return true, &limit.Error{Cause: fmt.Sprintf("%q is not reliable: %s", name, doubt), Remedy: remedy}
 	}
 	name, precision := j.leastPrecise()
 	if precision > j.Precision && last {
 		return true, &limit.Error{
-			Cause:  fmt.Sprintf("after %d replications, %q is known only to %.2g%%", made, name, 100*precision),
+			Cause:  fmt.Sprintf("%q is known only to %.2g%%", name, 100*precision),
 			Remedy: "raise -n, or " + narrow,
 		}
 	}

@@ -62,7 +62,7 @@ func (o Options) chooseLength(first, last *survey, outline *Outline) Length {
 	for column := range first.Columns {
 		quantity, links := &first.Columns[column], &outline.Quantities[column]
 		if links.Unmeasured {
-			c.ask(last.Length, ampleOccurrences/projected(last.firings(column)), longest)
+			c.ask(last.Length, max(ampleOccurrences, 2*links.Needs)/projected(last.firings(column)), longest)
 		}
 		if quantity.constant() || quantity.Kind == measure.WaitingTime {
 			continue

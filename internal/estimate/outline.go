@@ -13,6 +13,9 @@ import (
 type Outline struct {
 	Quantities []Links `json:"quantities"` // by column
 
+	// Probabilities has the excursions of each count of each distribution.
+	Probabilities [][][]Excursion `json:"probabilities,omitempty"`
+
 	// Solvable says that solve would answer at once.
 	Solvable bool `json:"solvable,omitempty"`
 }
@@ -29,7 +32,10 @@ type Links struct {
 	// has followed to their end.
 	Unmeasured bool `json:"unmeasured,omitempty"`
 
-	// Excursions are the large ones that the probes found.
+	// Needs, if not 0, is how many firings it takes to average out a transition's skewed delay.
+	Needs float64 `json:"needs,omitempty"`
+
+	// Excursions are the large ones that the probes found. A waiting time has those of its divisor.
 	Excursions []Excursion `json:"excursions,omitempty"`
 }
 
@@ -41,7 +47,7 @@ type Flow struct {
 
 // Excursion is a kind of rare departure from everyday behaviour, as it bears on one quantity.
 type Excursion struct {
-	Cause string `json:"cause"` // the transition or piece that begins it
+	Cause string `json:"cause"` // the transition, place or piece with which it begins
 
 	// Size is what one of them adds to the quantity's integral over time.
 	Size float64 `json:"size"`
@@ -52,13 +58,29 @@ type Excursion struct {
 	Column int     `json:"column,omitempty"`
 }
 
+func (o *Outline) add(at cell, x Excursion) {
+	if at.list < firstDistribution {
+		o.Quantities[at.index].Excursions = append(o.Quantities[at.index].Excursions, x)
+		return
+	}
+	i := at.list - firstDistribution
+	o.Probabilities = append(o.Probabilities, make([][][]Excursion, max(i+1-len(o.Probabilities), 0))...)
+	counts := append(o.Probabilities[i], make([][]Excursion, max(at.index+1-len(o.Probabilities[i]), 0))...)
+	counts[at.index] = append(counts[at.index], x)
+	o.Probabilities[i] = counts
+}
+
 // Fits reports whether the outline can be that of so many columns.
 func (o *Outline) Fits(columns int) bool {
 	outside := func(column int) bool { return column < 0 || column >= columns }
+	stray := func(x Excursion) bool { return outside(x.Column) }
+	if slices.ContainsFunc(slices.Concat(slices.Concat(o.Probabilities...)...), stray) {
+		return false
+	}
 	return len(o.Quantities) == columns && !slices.ContainsFunc(o.Quantities, func(l Links) bool {
 		return slices.ContainsFunc(l.Affects, outside) ||
 			slices.ContainsFunc(l.Flows, func(f Flow) bool { return outside(f.Column) }) ||
-			slices.ContainsFunc(l.Excursions, func(x Excursion) bool { return outside(x.Column) })
+			slices.ContainsFunc(l.Excursions, stray)
 	})
 }
 
@@ -76,6 +98,7 @@ func (q *quantities) outline() *Outline {
 	for i := range q.net.Transitions {
 		t, column := &q.net.Transitions[i], q.throughputs+i
 		links[column].Unmeasured = true
+		links[column].Needs = firingsNeeded(t.Delay)
 		reads[i] = event.FormulaPlaces(t)
 		for _, term := range declared.Arcs(i).Terms {
 			place := int(term.Level)

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"iter"
 	"slices"
+
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // CheckNames reports a name in the options that is no quantity of the net.
@@ -46,6 +48,11 @@ func (e *Estimator) design(ctx context.Context, q *quantities, o Options) (Desig
 	if err != nil {
 		return d, err
 	}
+	if periodic(q.net) {
+		// Runs of a whole number of periods would all be alike, as if nothing had been seen to vary.
+		const offset = 0.382 // of a step
+		everyday.Duration *= 1 + offset/float64(everyday.Steps)
+	}
 	first, err := e.survey(ctx, q, everyday)
 	if err != nil {
 		return d, err
@@ -66,6 +73,13 @@ func (e *Estimator) design(ctx context.Context, q *quantities, o Options) (Desig
 		d.Length = d.Length.times(longest / steps)
 	}
 	return d, nil
+}
+
+// periodic reports whether all of a net's times are constant.
+func periodic(net *petri.Net) bool {
+	return !slices.ContainsFunc(net.Transitions, func(t petri.Transition) bool {
+		return !t.Immediate && !t.Disabled && (t.Delay == nil || t.Delay.Law != petri.Constant)
+	})
 }
 
 // lookForRareEvents completes the columns' limits and the outline. It returns the pace of the

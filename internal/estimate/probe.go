@@ -7,17 +7,17 @@ package estimate
 // the probe shows its size. A chain of probes forces each further transition during the excursion
 // before, and so finds the second failure that comes before the first is repaired.
 //
+// Choices among immediate transitions are made more even, so that a rare branch is taken too.
+//
 // Probes only decide how long to run and what to trust. Nothing that they see enters an estimate.
 
 import (
 	"cmp"
 	"context"
-	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/simulate"
 	"github.com/coalesce-spn/coalesce/internal/update"
 )
@@ -50,12 +50,7 @@ type prober struct {
 	followed []int  // by transition: the probes in which it fired, and that came back
 	lost     []bool // by transition: it fired in a probe that did not
 	fastest  float64
-	found    map[sizeClass]*Excursion // with shares that are summed over the chains
-	largest  map[sizeClass]float64    // the greatest share from one probe, which names the cause
 }
-
-// sizeClass gathers the excursions of one column whose sizes are within a factor of two.
-type sizeClass struct{ column, exponent, sign int }
 
 // probe adds what the probes find to the outline. It takes a marking to which each rare
 // transition leads, and returns the most steps in unit time that a long probe took, or 0.
@@ -65,15 +60,17 @@ func (e *Estimator) probe(ctx context.Context, q *quantities, s *survey, after m
 		quantities: q, survey: s, run: e.model.NewRun(), random: rand.New(rand.NewPCG(update.Mix(e.Seed^probing), probing)),
 		norm:     s.norm,
 		followed: make([]int, len(q.net.Transitions)), lost: make([]bool, len(q.net.Transitions)),
-		found: map[sizeClass]*Excursion{}, largest: map[sizeClass]float64{},
 	}
-	chains := 0
-	for ; chains < mostChains && !p.enough(chains); chains++ {
-		if err := p.chain(ctx, &s.ends[chains%trials]); err != nil {
+	chains, found := 0, newFindings(s)
+	for ; chains < mostChains && !p.enough(chains, found); chains++ {
+		if err := p.chain(ctx, &s.ends[chains%trials], found); err != nil {
 			return 0, err
 		}
 	}
-	p.record(outline, chains)
+	found.record(outline, chains)
+	if err := p.climbLadders(ctx, outline); err != nil {
+		return 0, err
+	}
 	p.work = 0
 	for t := range q.net.Transitions {
 		if after[t] != nil && !p.lost[t] && p.followed[t] < measuredProbes && p.work < probingWork {
@@ -88,13 +85,13 @@ func (e *Estimator) probe(ctx context.Context, q *quantities, s *survey, after m
 	return p.fastest, nil
 }
 
-func (p *prober) enough(chains int) bool {
-	quiet := len(p.found) == 0 && p.work > quietTrials*p.survey.Length.Steps
+func (p *prober) enough(chains int, found *findings) bool {
+	quiet := found.quiet() && p.work > quietTrials*p.survey.Length.Steps
 	return p.work > probingWork || quiet && (chains >= quietChains || p.work > probingWork/8)
 }
 
 // chain moves a stationary marking on a little, and probes from there.
-func (p *prober) chain(ctx context.Context, stationary *[]int) error {
+func (p *prober) chain(ctx context.Context, stationary *[]int, found *findings) error {
 	const strides = 64 // in the length of a trial
 	if err := p.run.Start(ctx, *stationary, p.random); err != nil {
 		return err
@@ -113,17 +110,19 @@ func (p *prober) chain(ctx context.Context, stationary *[]int) error {
 		if t < 0 {
 			return nil
 		}
-		rate := mass * p.run.Rate(t) / chance
 		cause = cmp.Or(cause, p.net.Transitions[t].Name)
 		usual := p.run.Rate(t)
-		if err := p.run.Force(ctx, t); err != nil {
+		odds, err := p.run.ForceEvenly(ctx, t)
+		if err != nil {
 			return err
 		}
+		usual *= odds
+		rate := mass * usual / chance
 		x, sizes, err := p.follow(ctx, t, from)
 		if err != nil {
 			return err
 		}
-		p.note(cause, rate, sizes)
+		found.note(cause, rate, sizes, sizes)
 		if x.Lost || usual*x.Duration > 1 {
 			return nil // there is no way back, or such excursions are everyday behaviour
 		}
@@ -132,7 +131,7 @@ func (p *prober) chain(ctx context.Context, stationary *[]int) error {
 	return nil
 }
 
-// choose draws an enabled transition that is rare or that leads away from the norm, and returns
+// choose draws an enabled transition that may begin something unusual, and returns
 // the chance of that choice, or -1 if there is none. It passes over those that would fire anyway
 // within a time. Each order of magnitude of the rates gets its turn, and the slow ones most often.
 func (p *prober) choose(within float64) (transition int, chance float64) {
@@ -142,7 +141,7 @@ func (p *prober) choose(within float64) (transition int, chance float64) {
 	magnitude := func(t int) int { return math.Ilogb(p.run.Rate(t)) >> 2 }
 	for t := range p.net.Transitions {
 		total += p.run.Rate(t)
-		if p.run.Rate(t) > 0 && p.run.Rate(t)*within < 1 && (p.run.Strays(t, &p.norm) || p.survey.rare(p.throughputs+t)) {
+		if p.run.Rate(t) > 0 && p.run.Rate(t)*within < 1 && (p.run.Strays(t, &p.norm) || p.survey.rare(p.throughputs+t) || p.run.LeadsToChoice(t)) {
 			candidates = append(candidates, t)
 			alike[magnitude(t)]++
 		}
@@ -160,8 +159,8 @@ func (p *prober) choose(within float64) (transition int, chance float64) {
 }
 
 // follow follows the firing of a transition in a marking. It returns what the excursion added to
-// the integral of each column.
-func (p *prober) follow(ctx context.Context, transition int, from []int) (x simulate.Excursion, sizes []float64, err error) {
+// the integral of each quantity.
+func (p *prober) follow(ctx context.Context, transition int, from []int) (x simulate.Excursion, sizes Row, err error) {
 	if x, err = p.run.Follow(ctx, from, &p.norm, probeSteps); err != nil {
 		return x, nil, err
 	}
@@ -180,52 +179,7 @@ func (p *prober) follow(ctx context.Context, transition int, from []int) (x simu
 			p.followed[t]++
 		}
 	}
-	sizes = p.row(means)[0]
-	for column := range sizes {
-		sizes[column] = (sizes[column] - p.survey.ratios[column].top.mean) * elapsed
-	}
-	return x, sizes, nil
-}
-
-// large reports whether an excursion could stand out from the everyday variation of a column.
-func (p *prober) large(column int, size float64) bool {
-	t, c := &p.survey.ratios[column].top, &p.columns[column]
-	duration := p.survey.Length.Duration
-	deviation := t.standardError() * math.Sqrt(t.n) * duration // of one trial's integral
-	noise := rounding * math.Abs(t.mean) * duration
-	return c.Kind != measure.WaitingTime && !c.constant() && math.Abs(size) > max(deviation, noise) && !math.IsInf(size, 0)
-}
-
-// note keeps the large effects of an excursion that happens at a rate.
-func (p *prober) note(cause string, rate float64, sizes []float64) {
-	for column, size := range sizes {
-		share := rate * size
-		if !p.large(column, size) || share == 0 || math.IsInf(share, 0) {
-			continue
-		}
-		class := sizeClass{column, math.Ilogb(size), cmp.Compare(size, 0)}
-		x := p.found[class]
-		if x == nil {
-			x = &Excursion{}
-			p.found[class] = x
-		}
-		x.Share += share
-		if math.Abs(share) > p.largest[class] {
-			p.largest[class] = math.Abs(share)
-			x.Cause, x.Size = cause, size
-		}
-	}
-}
-
-// record averages what so many chains found.
-func (p *prober) record(outline *Outline, chains int) {
-	inOrder := func(a, b sizeClass) int { return cmp.Or(a.column-b.column, a.sign-b.sign, a.exponent-b.exponent) }
-	for _, class := range slices.SortedFunc(maps.Keys(p.found), inOrder) {
-		x, links := *p.found[class], &outline.Quantities[class.column]
-		if x.Share /= float64(chains); x.Share != 0 {
-			links.Excursions = append(links.Excursions, x)
-		}
-	}
+	return x, p.survey.excess(p.row(means), elapsed), nil
 }
 
 // probeUnreached measures the effects of a transition to which no chain led, from a marking in
@@ -235,7 +189,7 @@ func (p *prober) probeUnreached(ctx context.Context, t int, after []int, outline
 	for place, mean := range p.norm.Mean {
 		usual[place] = int(math.Round(mean))
 	}
-	mean := make([]float64, len(p.columns))
+	var sum Row
 	followed := slices.Clone(p.followed) // these probes vouch for no other transition
 	for range measuredProbes {
 		if err := p.run.Start(ctx, after, p.random); err != nil {
@@ -246,16 +200,12 @@ func (p *prober) probeUnreached(ctx context.Context, t int, after []int, outline
 			p.followed = followed
 			return err
 		}
-		for column, size := range sizes {
-			mean[column] += size / measuredProbes
-		}
+		sum = added(sum, sizes, 1.0/measuredProbes)
 	}
 	p.followed = followed
 	p.followed[t] = measuredProbes
-	for column, size := range mean {
-		if links := &outline.Quantities[column]; p.large(column, size) {
-			links.Excursions = append(links.Excursions, Excursion{Cause: p.net.Transitions[t].Name, Size: size, Column: p.throughputs + t})
-		}
+	for at, size := range p.survey.large(sum) {
+		outline.add(at, Excursion{Cause: p.net.Transitions[t].Name, Size: size, Column: p.throughputs + t})
 	}
 	return nil
 }

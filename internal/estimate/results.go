@@ -44,7 +44,7 @@ func Results[R ~results[V, D], V ~value, D ~distribution[V]](s *Summary) R {
 		var probabilities []V
 		for count := range tallies {
 			x := tallies[count].interval(s.currentLevel(), limits{high: 1})
-			probabilities = append(probabilities, V{strconv.Itoa(count), x.Value, x.Low, x.High, doubts.ofProbability(s.Distributions[i], &tallies[count])})
+			probabilities = append(probabilities, V{strconv.Itoa(count), x.Value, x.Low, x.High, doubts.ofProbability(i, count)})
 		}
 		r.Distributions = append(r.Distributions, D{s.Distributions[i], probabilities})
 	}

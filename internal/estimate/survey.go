@@ -35,7 +35,7 @@ type trial struct {
 }
 
 func (e *Estimator) survey(ctx context.Context, q *quantities, length Length) (*survey, error) {
-	s := &survey{Summary: NewSummary(Design{Columns: q.columns, Length: length, Confidence: 0.95})}
+	s := &survey{Summary: NewSummary(Design{Columns: q.columns, Length: length, Confidence: 0.95, Distributions: make([]string, len(e.Request.Distributions))})}
 	steps := min(max(burstFactor*length.Steps, burstSteps), mostSteps)
 	try := func(ctx context.Context, run Run) (t trial, err error) {
 		cut, err := advance(ctx, run, length.Duration, steps)
@@ -45,7 +45,7 @@ func (e *Estimator) survey(ctx context.Context, q *quantities, length Length) (*
 		if cut {
 			t.pace = float64(steps) / run.Time()
 		}
-		t.row = q.row(run.Means())[:2]
+		t.row = q.row(run.Means())
 		if markov, ok := run.(*markovRun); ok {
 			least, most := markov.Range()
 			t.end, t.least, t.most = slices.Clone(markov.Marking()), slices.Clone(least), slices.Clone(most)

@@ -83,7 +83,13 @@ func OpenEstimate(ctx context.Context, t *Target, job *estimate.Job) (*Estimate,
 	if summary != nil {
 		job.Summary = summary
 	}
-	switch e.Done, e.fresh = t.done(found), found == nil; {
+	e.Done, e.fresh = t.done(found), found == nil
+	if e.Done && job.Precision > 0 {
+		// The release that wrote the file may have been content with less evidence.
+		enough, err := job.Enough()
+		e.Done = enough && err == nil
+	}
+	switch {
 	case e.Done:
 		return e, nil
 	case e.fresh || found.finished && found.path == t.File.Path:

@@ -95,13 +95,20 @@ func (r *Run) await(ctx context.Context, errands []errand, x *Excursion, steps i
 		if keepMidway && (first || r.random.Float64()*r.Time() < sojourn) {
 			x.Midway = append(x.Midway[:0], r.marking...)
 		}
-		if err := r.Force(ctx, int(r.rates.find(r.random.Float64()*r.rates.total()))); err != nil {
+		if err := r.force(ctx, r.draw()); err != nil {
 			return err
 		}
 		x.Steps++
 		errands = slices.DeleteFunc(errands, done)
 	}
 	return context.Cause(ctx)
+}
+
+// Await takes at most so many steps, until a place has come to a count of tokens or beyond.
+func (r *Run) Await(ctx context.Context, place, tokens, steps int) (taken int, err error) {
+	var x Excursion
+	err = r.await(ctx, []errand{{place, tokens, r.marking[place] > tokens}}, &x, steps, false)
+	return x.Steps, err
 }
 
 // Unusual counts the places that are outside their range in a marking.

@@ -77,6 +77,7 @@ type Run struct {
 
 	rates      rateTree
 	immediates immediates
+	odds       float64 // 0 except during ForceEvenly
 
 	// Since the last tangible marking:
 	stale, staleReaders marked
@@ -129,14 +130,6 @@ func (r *Run) Range() (least, most []int) { return r.least, r.most }
 
 // Rate returns the present rate of a transition, which is 0 for an immediate one.
 func (r *Run) Rate(transition int) float64 { return r.rates.at(int32(transition)) }
-
-// Force fires an enabled timed transition now, without waiting for its turn.
-func (r *Run) Force(ctx context.Context, transition int) error {
-	if err := r.fire(int32(transition)); err != nil {
-		return err
-	}
-	return r.settle(ctx)
-}
 
 // pollEvery is the firings between two looks at the context.
 const pollEvery = 1 << 10
@@ -215,7 +208,12 @@ func (r *Run) settle(ctx context.Context) error {
 		if fired%pollEvery == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
-		u := r.immediates.choose(r.random)
+		var u int32
+		if r.odds > 0 {
+			u = r.chooseEvenly()
+		} else {
+			u = r.immediates.choose(r.random)
+		}
 		r.firings[u]++
 		if err := r.fire(u); err != nil {
 			return err
