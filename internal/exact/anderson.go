@@ -4,6 +4,8 @@ import (
 	"math"
 
 	"gonum.org/v1/gonum/mat"
+
+	"github.com/coalesce-spn/coalesce/internal/wide"
 )
 
 const (
@@ -37,7 +39,7 @@ func newAnderson(m *meter, n int) *anderson {
 
 // extrapolate takes the result x of a cycle and the logarithm of its change, and moves
 // x to where the next cycle should start.
-func (a *anderson) extrapolate(m *meter, x []wide, change []float32) {
+func (a *anderson) extrapolate(m *meter, x []wide.Number, change []float32) {
 	used := min(a.cycles, window)
 	a.cycles++
 	if used == 0 {
@@ -68,7 +70,7 @@ func (a *anderson) extrapolate(m *meter, x []wide, change []float32) {
 		for i, weight := range weights {
 			shift -= weight * float64(a.shifts[i][j])
 		}
-		a.shift[j], x[j] = float32(shift), x[j].times(wideExp(shift)).tidy()
+		a.shift[j], x[j] = float32(shift), x[j].LooseTimes(wide.Exp(shift)).Tidy()
 	}
 }
 

@@ -5,7 +5,11 @@ package exact
 // by the result, and sweeps back. The rates of the coarser chain are the flows between
 // the groups, so its solution is all ones at the steady state. Nothing is subtracted.
 
-import "math"
+import (
+	"math"
+
+	"github.com/coalesce-spn/coalesce/internal/wide"
+)
 
 const (
 	// coarsest is the number of states up to which a level is solved directly.
@@ -25,7 +29,7 @@ const (
 // level is a chain with a guess at its steady state.
 type level struct {
 	*chain
-	x []wide
+	x []wide.Number
 
 	groups *groups // nil until a cycle makes them
 	coarse *level
@@ -48,7 +52,7 @@ func (l *level) group(m *meter, r *row) {
 	for group := range count {
 		arcs += len(l.groups.inflows(m, l.chain, l.x, r, group))
 	}
-	l.coarse = &level{chain: newChain(m, int(count)), x: allot[wide](m, int(count))}
+	l.coarse = &level{chain: newChain(m, int(count)), x: allot[wide.Number](m, int(count))}
 	l.coarse.arcs = allot[arc](m, arcs)
 }
 
@@ -87,20 +91,20 @@ func (c *cycler) cycle(l *level, allowance float64) {
 		coarse.setRow(group, l.groups.inflows(m, l.chain, l.x, r, group))
 	}
 	coarse.sumExits(m)
-	fill(coarse.x, one)
+	fill(coarse.x, wide.One)
 	if allowance *= workDecay; coarse.states() > coarsest && allowance >= 2*float64(len(coarse.arcs)) {
 		c.cycle(coarse, allowance/2)
 		c.cycle(coarse, allowance/2)
 		for group, y := range coarse.x {
 			m.spend(8)
-			coarse.x[group] = wideExp(stretch * y.log())
+			coarse.x[group] = wide.Exp(stretch * y.Log())
 		}
 	} else {
 		c.cycle(coarse, allowance)
 	}
 	for j, group := range l.groups.of {
 		m.spend(1)
-		l.x[j] = l.x[j].times(coarse.x[group]).tidy()
+		l.x[j] = l.x[j].LooseTimes(coarse.x[group]).Tidy()
 	}
 	for j := int32(l.states()) - 1; j >= 0; j-- {
 		c.relax(l, j)
@@ -110,13 +114,13 @@ func (c *cycler) cycle(l *level, allowance float64) {
 // relax balances one state against its sources.
 func (c *cycler) relax(l *level, j int32) {
 	mass := l.balanced(c.meter, l.x, j)
-	excess := l.x[j].over(mass)
-	if gap := math.Abs(excess.float() - 1); gap > c.imbalance {
+	excess := l.x[j].LooseOver(mass)
+	if gap := math.Abs(excess.Float() - 1); gap > c.imbalance {
 		c.imbalance = gap
 	}
 	if c.damped {
 		c.spend(8)
-		mass = mass.times(wideExp(damping * excess.log())).tidy()
+		mass = mass.LooseTimes(wide.Exp(damping * excess.Log())).Tidy()
 	}
 	l.x[j] = mass
 }

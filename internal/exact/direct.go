@@ -5,7 +5,11 @@ package exact
 // remain, so nothing is subtracted, and every probability has a small relative error
 // however slowly the chain mixes. Fill stays within the envelope of the order.
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/wide"
+)
 
 // envelope is an order of elimination.
 type envelope struct {
@@ -77,12 +81,12 @@ func narrowEnvelope(m *meter, c *chain) *envelope {
 }
 
 // link holds the rates between a position and an earlier one.
-type link struct{ down, up wide }
+type link struct{ down, up wide.Number }
 
 // eliminate writes a multiple of the steady state to x.
-func (e *envelope) eliminate(m *meter, c *chain, x []wide) {
+func (e *envelope) eliminate(m *meter, c *chain, x []wide.Number) {
 	n := int32(c.states())
-	links, start, pivots := allot[link](m, e.cells), allot[int](m, int(n)), allot[wide](m, int(n))
+	links, start, pivots := allot[link](m, e.cells), allot[int](m, int(n)), allot[wide.Number](m, int(n))
 	joinFirst, joinNext := allot[int32](m, int(n)), allot[int32](m, int(n))
 	// Positions i > k have the link at start[i]+k. Position 0 joins no front, so it ends the lists.
 	cells := 0
@@ -97,10 +101,10 @@ func (e *envelope) eliminate(m *meter, c *chain, x []wide) {
 			m.spend(1)
 			if from := e.position[a.from]; from > to {
 				l := &links[start[from]+int(to)]
-				l.down = l.down.plus(a.rate())
+				l.down = l.down.LoosePlus(a.rate())
 			} else {
 				l := &links[start[to]+int(from)]
-				l.up = l.up.plus(a.rate())
+				l.up = l.up.LoosePlus(a.rate())
 			}
 		}
 	}
@@ -115,18 +119,18 @@ func (e *envelope) eliminate(m *meter, c *chain, x []wide) {
 			at, _ := slices.BinarySearch(front, i)
 			front = slices.Insert(front, at, i)
 		}
-		var pivot wide
+		var pivot wide.Number
 		for _, i := range front {
-			pivot = pivot.plus(links[start[i]+int(k)].up)
+			pivot = pivot.LoosePlus(links[start[i]+int(k)].up)
 		}
-		pivots[k], column = pivot.tidy(), column[:0]
+		pivots[k], column = pivot.Tidy(), column[:0]
 		for _, i := range front {
 			l := links[start[i]+int(k)]
-			l = link{l.down.tidy(), l.up.over(pivots[k]).tidy()}
-			if m.spend(1 + len(column)); l.down.m > 0 || l.up.m > 0 {
+			l = link{l.down.Tidy(), l.up.LooseOver(pivots[k]).Tidy()}
+			if m.spend(1 + len(column)); l.down.Frac > 0 || l.up.Frac > 0 {
 				for f, other := range column {
 					to := &links[start[i]+int(front[f])]
-					to.down, to.up = to.down.plus(l.down.times(other.up)), to.up.plus(other.down.times(l.up))
+					to.down, to.up = to.down.LoosePlus(l.down.LooseTimes(other.up)), to.up.LoosePlus(other.down.LooseTimes(l.up))
 				}
 			}
 			column = append(column, l)
@@ -136,13 +140,13 @@ func (e *envelope) eliminate(m *meter, c *chain, x []wide) {
 	// Each pivot gives way to its position's mass, once the later ones have sent their flow.
 	mass, inflow := pivots, x
 	clear(inflow)
-	mass[n-1] = one
+	mass[n-1] = wide.One
 	for i := n - 1; i >= 0; i-- {
 		if m.spend(int(i - e.reach[i])); i < n-1 {
-			mass[i] = inflow[i].over(pivots[i]).tidy()
+			mass[i] = inflow[i].LooseOver(pivots[i]).Tidy()
 		}
 		for k := e.reach[i]; k < i; k++ {
-			inflow[k] = inflow[k].plus(mass[i].times(links[start[i]+int(k)].down.tidy()))
+			inflow[k] = inflow[k].LoosePlus(mass[i].LooseTimes(links[start[i]+int(k)].down.Tidy()))
 		}
 	}
 	for j, position := range e.position {

@@ -13,6 +13,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/text"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 )
 
 // The methods.
@@ -112,7 +113,7 @@ func within(count *big.Int, most int64, kind string) error {
 }
 
 // steadyState returns a multiple of the steady state of all the markings.
-func (s *Solution) steadyState(markings *space, options Options) (x []wide, vanishing []bool) {
+func (s *Solution) steadyState(markings *space, options Options) (x []wide.Number, vanishing []bool) {
 	m := markings.meter
 	full, vanishing := markings.chain()
 	c, r := withoutVanishing(m, full, vanishing)
@@ -133,8 +134,8 @@ func (s *Solution) steadyState(markings *space, options Options) (x []wide, vani
 }
 
 // solve returns a multiple of a chain's steady state, and notes the method and residual.
-func (s *Solution) solve(m *meter, c *chain, options Options) []wide {
-	x, e := allot[wide](m, c.states()), narrowEnvelope(m, c)
+func (s *Solution) solve(m *meter, c *chain, options Options) []wide.Number {
+	x, e := allot[wide.Number](m, c.states()), narrowEnvelope(m, c)
 	direct := func() {
 		e.eliminate(m, c, x)
 		s.Method = Direct

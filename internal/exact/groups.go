@@ -4,6 +4,8 @@ package exact
 // settles the ratios within such a group, and the weak arcs, which make a chain slow,
 // are left between groups, where a coarser chain deals with them.
 
+import "github.com/coalesce-spn/coalesce/internal/wide"
+
 const (
 	// strongShare is the least share of a group's greatest inflow that counts as strong.
 	strongShare = 0.5
@@ -26,7 +28,7 @@ func (g *groups) discard(m *meter) { discard(m, &g.of, &g.first, &g.members) }
 
 // newGroups pairs the states, and then the pairs. There are at most half as many
 // groups as states.
-func newGroups(m *meter, c *chain, x []wide, r *row) *groups {
+func newGroups(m *meter, c *chain, x []wide.Number, r *row) *groups {
 	g := &groups{identity(m, c.states()), identity(m, c.states()+1), identity(m, c.states())}
 	g.pair(m, c, x, r, 0)
 	g.pair(m, c, x, r, boundShare)
@@ -37,14 +39,14 @@ func newGroups(m *meter, c *chain, x []wide, r *row) *groups {
 }
 
 // inflows returns the flow into a group from each of the others.
-func (g *groups) inflows(m *meter, c *chain, x []wide, r *row, group int32) []arc {
+func (g *groups) inflows(m *meter, c *chain, x []wide.Number, r *row, group int32) []arc {
 	r.arcs = r.arcs[:0]
 	for _, j := range g.members[g.first[group]:g.first[group+1]] {
 		arcs := c.into(j)
 		m.spend(2 * len(arcs))
 		for _, a := range arcs {
 			if from := g.of[a.from]; from != group {
-				r.add(from, x[a.from].times(a.rate()))
+				r.add(from, x[a.from].LooseTimes(a.rate()))
 			}
 		}
 	}
@@ -54,7 +56,7 @@ func (g *groups) inflows(m *meter, c *chain, x []wide, r *row, group int32) []ar
 // pair joins each group to a strong source that is still single. Those left over then
 // join the pair of their strongest source, so no group grows into a long line. A
 // source must bring the least share of the group's flow.
-func (g *groups) pair(m *meter, c *chain, x []wide, r *row, least float64) {
+func (g *groups) pair(m *meter, c *chain, x []wide.Number, r *row, least float64) {
 	joined, count := allot[int32](m, int(g.count())), int32(0)
 	leader := allot[int32](m, len(joined))
 	fill(joined, -1)
@@ -63,20 +65,20 @@ func (g *groups) pair(m *meter, c *chain, x []wide, r *row, least float64) {
 			continue
 		}
 		inflows := g.inflows(m, c, x, r, group)
-		var flow wide
+		var flow wide.Number
 		for _, a := range inflows {
-			flow = flow.plus(a.rate())
+			flow = flow.LoosePlus(a.rate())
 		}
 		if least > 0 {
 			for _, j := range g.members[g.first[group]:g.first[group+1]] {
-				flow = flow.plus(x[j].times(c.exit[j]))
+				flow = flow.LoosePlus(x[j].LooseTimes(c.exit[j]))
 			}
 		}
-		flow = flow.tidy()
+		flow = flow.Tidy()
 		strongest, single := int32(-1), int32(-1)
 		most, mostSingle := least/2, least/2 // the flow has counted inflow and outflow
 		for _, a := range inflows {
-			share := a.rate().over(flow).float()
+			share := a.rate().LooseOver(flow).Float()
 			if share > most {
 				strongest, most = a.from, share
 			}

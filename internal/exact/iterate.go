@@ -11,6 +11,7 @@ import (
 	"math/rand/v2"
 
 	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 )
 
 // Agreement is the greatest relative difference in any probability that is accepted
@@ -45,7 +46,7 @@ type iteration struct {
 	cycler
 	top      level
 	anderson *anderson
-	before   []wide
+	before   []wide.Number
 	change   []float32
 
 	cycles, mostCycles int
@@ -53,13 +54,13 @@ type iteration struct {
 
 // iterate writes a multiple of the steady state to x, and returns the number of cycles
 // and the difference between the runs.
-func iterate(m *meter, c *chain, x []wide, mostCycles int) (cycles int, difference float64) {
+func iterate(m *meter, c *chain, x []wide.Number, mostCycles int) (cycles int, difference float64) {
 	n, held := c.states(), m.held
 	it := &iteration{
 		cycler: cycler{meter: m, row: row{slot: allot[int32](m, n)}}, top: level{chain: c}, anderson: newAnderson(m, n),
-		before: allot[wide](m, n), change: allot[float32](m, n), mostCycles: mostCycles,
+		before: allot[wide.Number](m, n), change: allot[float32](m, n), mostCycles: mostCycles,
 	}
-	other := allot[wide](m, n)
+	other := allot[wide.Number](m, n)
 	it.start(x, 0)
 	it.start(other, 1)
 	for _, tolerance := range settled {
@@ -78,18 +79,18 @@ func notConverged(reason string, values ...any) error {
 }
 
 // start makes x even at tilt 0. At tilt 1 it is noise, on a slope that parts distant regions.
-func (it *iteration) start(x []wide, tilt float64) {
+func (it *iteration) start(x []wide.Number, tilt float64) {
 	const noise, slope = 3, 10
 	random := rand.New(rand.NewPCG(1, 6))
 	for j := range x {
 		it.spend(8)
-		x[j] = wideExp(tilt * (noise*random.Float64() + slope*float64(j)/float64(len(x))))
+		x[j] = wide.Exp(tilt * (noise*random.Float64() + slope*float64(j)/float64(len(x))))
 	}
 }
 
 // run cycles until x is settled under groups that were made from flows near its own.
 // If plain sweeps diverge, it begins again from the start of that tilt.
-func (it *iteration) run(x []wide, tilt, tolerance float64) {
+func (it *iteration) run(x []wide.Number, tilt, tolerance float64) {
 	var age int
 	var drift float64 // all change under these groups
 	regroup := func() {
@@ -133,18 +134,18 @@ func (it *iteration) run(x []wide, tilt, tolerance float64) {
 // compare scales x to a sum of 1, and sets it.change to the logarithms of x/y less
 // their mean. It returns their range, which bounds the relative difference in any
 // probability, and in any mean of a function that is not negative.
-func (it *iteration) compare(x, y []wide) float64 {
-	var sumX, sumY wide
+func (it *iteration) compare(x, y []wide.Number) float64 {
+	var sumX, sumY wide.Number
 	for j := range x {
 		it.spend(1)
-		sumX, sumY = sumX.plus(x[j]), sumY.plus(y[j])
+		sumX, sumY = sumX.LoosePlus(x[j]), sumY.LoosePlus(y[j])
 	}
-	sumX, sumY = sumX.tidy(), sumY.tidy()
+	sumX, sumY = sumX.Tidy(), sumY.Tidy()
 	least, most, mean := math.Inf(1), math.Inf(-1), 0.0
 	for j := range x {
 		it.spend(8)
-		x[j] = x[j].over(sumX).tidy()
-		change := x[j].times(sumY).over(y[j]).log()
+		x[j] = x[j].LooseOver(sumX).Tidy()
+		change := x[j].LooseTimes(sumY).LooseOver(y[j]).Log()
 		it.change[j], least, most, mean = float32(change), min(least, change), max(most, change), mean+change
 	}
 	mean /= float64(len(x))

@@ -6,6 +6,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 )
 
 // batch is the number of markings that are summed apart, so that rounding errors do not
@@ -13,25 +14,25 @@ import (
 const batch = 4096
 
 // means averages over a multiple of the steady state of the full chain.
-func (s *space) means(request *measure.Request, x []wide, vanishing []bool) *measure.Means {
-	var time wide
+func (s *space) means(request *measure.Request, x []wide.Number, vanishing []bool) *measure.Means {
+	var time wide.Number
 	for from := 0; from < len(x); from += batch {
 		s.spend(batch)
-		var part wide
+		var part wide.Number
 		for j := from; j < min(from+batch, len(x)); j++ {
 			if !vanishing[j] {
-				part = part.plus(x[j])
+				part = part.LoosePlus(x[j])
 			}
 		}
-		time = time.plus(part).tidy()
+		time = time.LoosePlus(part).Tidy()
 	}
 	all, part := request.NewMeans(), request.NewMeans()
 	for j := range s.markings() {
-		mass := x[j].over(time).tidy()
+		mass := x[j].LooseOver(time).Tidy()
 		s.addFirings(part, mass)
 		if !vanishing[j] {
-			s.addTime(request, part, mass.float())
-			s.addCounts(request, all, mass.float())
+			s.addTime(request, part, mass.Float())
+			s.addCounts(request, all, mass.Float())
 		}
 		if j%batch == 0 || int(j) == len(x)-1 {
 			sums := lists(all)
@@ -54,12 +55,12 @@ func lists(m *measure.Means) [][]float64 {
 	return [][]float64{m.Tokens, m.Inflow, m.Throughput, m.Utilisation, m.Measures}
 }
 
-func (s *space) addFirings(means *measure.Means, mass wide) {
+func (s *space) addFirings(means *measure.Means, mass wide.Number) {
 	for _, f := range s.firings {
-		t, flow := &s.system.Net.Transitions[f.transition], mass.times(wideOf(f.rate)).float()
+		t, flow := &s.system.Net.Transitions[f.transition], mass.LooseTimes(wide.Of(f.rate)).Float()
 		means.Throughput[f.transition] += flow
 		if !t.Immediate {
-			means.Utilisation[f.transition] += mass.float() * measure.Busy(t, t.Degree(s.marking))
+			means.Utilisation[f.transition] += mass.Float() * measure.Busy(t, t.Degree(s.marking))
 		}
 		if len(t.Assignments) > 0 {
 			s.fire(f.transition)

@@ -88,3 +88,9 @@ func discard[T any](m *meter, lists ...*[]T) {
 		*list = nil
 	}
 }
+
+func fill[T any](list []T, value T) {
+	for i := range list {
+		list[i] = value
+	}
+}

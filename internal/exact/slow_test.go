@@ -12,6 +12,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 )
 
 func TestBimodalIsSymmetric(t *testing.T) {
@@ -100,7 +101,7 @@ func tangle(m *meter, seed uint64, states, chords int, decades float64) *chain {
 			from, ahead = random.IntN(states), []int{1 + random.IntN(states-1), states - 1 - random.IntN(5)}[seed%2]
 		}
 		to := ring[(from+ahead)%states]
-		into[to] = append(into[to], newArc(int32(ring[from]), wideOf(math.Pow(10, decades*random.Float64()))))
+		into[to] = append(into[to], newArc(int32(ring[from]), wide.Of(math.Pow(10, decades*random.Float64()))))
 	}
 	c := newChain(m, states)
 	c.arcs = make([]arc, states+chords)
@@ -116,7 +117,7 @@ func compareMethods(t *testing.T, seed uint64, states, chords int, decades float
 	m := &meter{ctx: t.Context()}
 	c := tangle(m, seed, states, chords, decades)
 	var s Solution
-	var direct, iterated []wide
+	var direct, iterated []wide.Number
 	if err := m.try(func() {
 		direct, iterated = s.solve(m, c, Options{Method: Direct}), s.solve(m, c, Options{Method: Iterative})
 	}); err != nil {
@@ -124,7 +125,7 @@ func compareMethods(t *testing.T, seed uint64, states, chords int, decades float
 	}
 	ratios := make([]float64, states)
 	for j := range ratios {
-		ratios[j] = direct[j].over(iterated[j]).log()
+		ratios[j] = direct[j].LooseOver(iterated[j]).Log()
 	}
 	if off := slices.Max(ratios) - slices.Min(ratios); !(off <= Agreement) || c.residual(m, direct) > 1e-14 {
 		t.Errorf("seed %d: off by %g, with a direct residual of %g", seed, off, c.residual(m, direct))
@@ -148,10 +149,10 @@ func TestRunsThatDisagreeAreRefused(t *testing.T) {
 	c := newChain(m, 200)
 	c.arcs = make([]arc, 200)
 	for j := range int32(200) {
-		c.setRow(j, []arc{newArc(j/100*100+(j+1)%100, one)})
+		c.setRow(j, []arc{newArc(j/100*100+(j+1)%100, wide.One)})
 	}
 	c.sumExits(m)
-	err := m.try(func() { iterate(m, c, make([]wide, 200), DefaultMaxIterations) })
+	err := m.try(func() { iterate(m, c, make([]wide.Number, 200), DefaultMaxIterations) })
 	if err == nil || !strings.Contains(err.Error(), "did not converge") {
 		t.Errorf("got %v", err)
 	}
@@ -159,6 +160,6 @@ func TestRunsThatDisagreeAreRefused(t *testing.T) {
 
 func TestResidualIsTheShareOfUnbalancedFlow(t *testing.T) {
 	m := &meter{ctx: t.Context()}
-	c := &chain{first: []int{0, 1, 2}, arcs: []arc{newArc(1, wideOf(3)), newArc(0, one)}, exit: []wide{one, wideOf(3)}}
-	near(t, "residuals", []float64{c.residual(m, []wide{wideOf(3), one}), c.residual(m, []wide{wideOf(2), one})}, []float64{0, 2. / 5}, 0)
+	c := &chain{first: []int{0, 1, 2}, arcs: []arc{newArc(1, wide.Of(3)), newArc(0, wide.One)}, exit: []wide.Number{wide.One, wide.Of(3)}}
+	near(t, "residuals", []float64{c.residual(m, []wide.Number{wide.Of(3), wide.One}), c.residual(m, []wide.Number{wide.Of(2), wide.One})}, []float64{0, 2. / 5}, 0)
 }

@@ -8,6 +8,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -194,7 +195,7 @@ func (s *space) chain() (c *chain, vanishing []bool) {
 		for _, f := range s.firings {
 			if to := s.successor(from, f.transition); to != from {
 				c.first[to]--
-				c.arcs[c.first[to]] = newArc(from, wideOf(f.rate))
+				c.arcs[c.first[to]] = newArc(from, wide.Of(f.rate))
 			}
 		}
 	}

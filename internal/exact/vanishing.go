@@ -4,7 +4,11 @@ package exact
 // is the flow into it. One marking of each loop among them stays as a state, so that
 // the rest have an order in which each depends only on those before.
 
-import "slices"
+import (
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/wide"
+)
 
 // Concurrent choices can give a firing very many outcomes. The vanishing markings all
 // stay if taking them out would cost more than this many times the chain's arcs.
@@ -117,10 +121,10 @@ func (r *reduction) reduced() *chain {
 // pending states first, so each is replaced once however many ways lead through it.
 func (r *reduction) substitute(state int32) []arc {
 	r.kept.arcs, r.pending.arcs = r.kept.arcs[:0], r.pending.arcs[:0]
-	for j, share := state, one; ; {
+	for j, share := state, wide.One; ; {
 		for _, a := range r.full.into(j) {
 			r.spend(4)
-			switch from, rate := r.number[a.from], share.times(a.rate()); {
+			switch from, rate := r.number[a.from], share.LooseTimes(a.rate()); {
 			case a.from == state:
 			case from >= 0:
 				r.kept.add(from, rate)
@@ -134,13 +138,13 @@ func (r *reduction) substitute(state int32) []arc {
 		}
 		latest := r.queue[len(r.queue)-1]
 		j, r.queue = r.gone[latest], r.queue[:len(r.queue)-1]
-		share = r.pending.arcs[r.pending.slot[latest]].rate().over(r.full.exit[j]).tidy()
+		share = r.pending.arcs[r.pending.slot[latest]].rate().LooseOver(r.full.exit[j]).Tidy()
 	}
 }
 
 // extend returns the steady state of the full chain, from that of the smaller one.
-func (r *reduction) extend(kept []wide) []wide {
-	x := allot[wide](r.meter, len(r.number))
+func (r *reduction) extend(kept []wide.Number) []wide.Number {
+	x := allot[wide.Number](r.meter, len(r.number))
 	for j, number := range r.number {
 		if number >= 0 {
 			x[j] = kept[number]

@@ -8,6 +8,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/text"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -81,14 +82,14 @@ func (l *Law) describeQueues() (lines []string) {
 		leaving[r.From] = append(leaving[r.From], r)
 	}
 	for c, bag := range g.Complexes {
-		var total wide
+		var total wide.Number
 		var targets []int
-		rates := map[int]wide{}
+		rates := map[int]wide.Number{}
 		for _, r := range leaving[c] {
 			if _, known := rates[r.To]; !known {
 				targets = append(targets, r.To)
 			}
-			rates[r.To], total = rates[r.To].plus(l.constants[r.Transition]), total.plus(l.constants[r.Transition])
+			rates[r.To], total = rates[r.To].Plus(l.constants[r.Transition]), total.Plus(l.constants[r.Transition])
 		}
 		routes := make([]string, len(targets))
 		for i, to := range targets {
@@ -96,7 +97,7 @@ func (l *Law) describeQueues() (lines []string) {
 				routes[i] = "out"
 			}
 			if len(targets) > 1 {
-				routes[i] += " with probability " + rates[to].over(total).String()
+				routes[i] += " with probability " + rates[to].Over(total).String()
 			}
 		}
 		line := "arrivals: rate " + total.String()
@@ -108,7 +109,7 @@ func (l *Law) describeQueues() (lines []string) {
 	return lines
 }
 
-func (l *Law) describeService(b *block, rate wide) string {
+func (l *Law) describeService(b *block, rate wide.Number) string {
 	servers, words := 1, "1 server of rate "
 	for _, x := range b.unit {
 		s := l.services[x.Index]
@@ -133,7 +134,7 @@ func (l *Law) describeService(b *block, rate wide) string {
 func (l *Law) undecided(ctx context.Context, growing int) error {
 	question := "the measure has a finite sum, so there is a steady state, but the set of reachable markings is undecided, and with it the normalising constant"
 	for p, s := range l.services {
-		diverges := s.servers != petri.Infinite && exp2(&l.logFactors[p], 1).float() >= float64(max(s.servers, 1))*(1-rateTolerance)
+		diverges := s.servers != petri.Infinite && exp2(&l.logFactors[p], 1).Float() >= float64(max(s.servers, 1))*(1-rateTolerance)
 		if diverges && l.blockOf[p] != none && !l.inQueue(p) && l.bound(ctx, p) == petri.Infinite {
 			question = "it is undecided which markings are reachable, and whether the measure has a finite sum over them, as a steady state needs"
 		}

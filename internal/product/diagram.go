@@ -7,34 +7,35 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 )
 
 // diagram is a reachability diagram with a weight on each edge. A marking weighs the product
 // along its path.
 type diagram struct {
 	levels []level
-	total  wide
+	total  wide.Number
 }
 
 type level struct {
 	mdd.Layer
 	place int
 
-	values  []int32 // the tokens that occur, rising
-	weights []wide  // as values; the first is 1
+	values  []int32       // the tokens that occur, rising
+	weights []wide.Number // as values; the first is 1
 
 	slot       []int32   // by edge, into values
 	cumulative []float64 // by edge, the chance of it or an earlier one of its node
 
-	above  []wide // by node, the weight of the paths from the root, over the total
-	onward []wide // by child, the weight of the paths to the end
+	above  []wide.Number // by node, the weight of the paths from the root, over the total
+	onward []wide.Number // by child, the weight of the paths to the end
 }
 
 const edgeBytes, nodeBytes, valueBytes = 12, 32, 20
 
 // weigh sums upwards, which gives the chances to draw by, and then downwards.
 func (l *Law) weigh(set mdd.Layers, tables *ledger) error {
-	d, below := l.diagram, []wide{one}
+	d, below := l.diagram, []wide.Number{wide.One}
 	for i := range slices.Backward(d.levels) {
 		v := &d.levels[i]
 		v.Layer, v.onward = set[i], below
@@ -44,16 +45,16 @@ func (l *Law) weigh(set mdd.Layers, tables *ledger) error {
 		if err := l.weighValues(v, tables); err != nil {
 			return err
 		}
-		below, v.cumulative = make([]wide, v.Width()), make([]float64, len(v.Edges))
-		var sums []wide
+		below, v.cumulative = make([]wide.Number, v.Width()), make([]float64, len(v.Edges))
+		var sums []wide.Number
 		for n := range below {
 			sums = sums[:0]
 			for e := v.First[n]; e < v.First[n+1]; e++ {
-				below[n] = below[n].plus(v.weights[v.slot[e]].times(v.onward[v.Edges[e].Child]))
+				below[n] = below[n].Plus(v.weights[v.slot[e]].Times(v.onward[v.Edges[e].Child]))
 				sums = append(sums, below[n])
 			}
 			for k, sum := range sums {
-				v.cumulative[int(v.First[n])+k] = sum.over(below[n]).float()
+				v.cumulative[int(v.First[n])+k] = sum.Over(below[n]).Float()
 			}
 			if err := tables.step(0); err != nil {
 				return err
@@ -61,7 +62,7 @@ func (l *Law) weigh(set mdd.Layers, tables *ledger) error {
 		}
 	}
 	d.total = below[0]
-	above := []wide{one.over(d.total)}
+	above := []wide.Number{wide.One.Over(d.total)}
 	for i := range d.levels {
 		if err := tables.take(0); err != nil {
 			return err
@@ -80,15 +81,15 @@ func (l *Law) weighValues(v *level, tables *ledger) error {
 			return err
 		}
 	}
-	v.values, v.weights = slices.Sorted(maps.Keys(slots)), []wide{one}
-	factor, lastGap := one, int32(0)
+	v.values, v.weights = slices.Sorted(maps.Keys(slots)), []wide.Number{wide.One}
+	factor, lastGap := wide.One, int32(0)
 	for i := 1; i < len(v.values); i++ {
 		tokens, gap := v.values[i], v.values[i]-v.values[i-1]
 		if gap != lastGap {
 			factor, lastGap = exp2(&l.logFactors[v.place], int64(gap)), gap
 		}
 		slots[tokens] = int32(i)
-		v.weights = append(v.weights, v.weights[i-1].times(factor).over(l.services[v.place].falling(int(tokens), int(gap))))
+		v.weights = append(v.weights, v.weights[i-1].Times(factor).Over(l.services[v.place].falling(int(tokens), int(gap))))
 	}
 	v.slot = make([]int32, len(v.Edges))
 	for e, edge := range v.Edges {
@@ -98,30 +99,30 @@ func (l *Law) weighValues(v *level, tables *ledger) error {
 }
 
 // descend carries masses from the nodes to their children, with some weights for the values.
-func (v *level) descend(masses, weights []wide) []wide {
-	next := make([]wide, len(v.onward))
+func (v *level) descend(masses, weights []wide.Number) []wide.Number {
+	next := make([]wide.Number, len(v.onward))
 	for n, mass := range masses {
 		for e := v.First[n]; e < v.First[n+1]; e++ {
 			child := v.Edges[e].Child
-			next[child] = next[child].plus(mass.times(weights[v.slot[e]]))
+			next[child] = next[child].Plus(mass.Times(weights[v.slot[e]]))
 		}
 	}
 	return next
 }
 
 // close returns the probability of the markings that continue some masses on the children.
-func (v *level) close(masses []wide) (sum wide) {
+func (v *level) close(masses []wide.Number) (sum wide.Number) {
 	for child, mass := range masses {
-		sum = sum.plus(mass.times(v.onward[child]))
+		sum = sum.Plus(mass.Times(v.onward[child]))
 	}
 	return sum
 }
 
 // scaled returns the weights, each times a function of its tokens.
-func (v *level) scaled(factor func(tokens int) wide) []wide {
-	weights := make([]wide, len(v.weights))
+func (v *level) scaled(factor func(tokens int) wide.Number) []wide.Number {
+	weights := make([]wide.Number, len(v.weights))
 	for i, tokens := range v.values {
-		weights[i] = v.weights[i].times(factor(int(tokens)))
+		weights[i] = v.weights[i].Times(factor(int(tokens)))
 	}
 	return weights
 }
@@ -129,8 +130,8 @@ func (v *level) scaled(factor func(tokens int) wide) []wide {
 // mean counts from the least value, so that a place that never changes comes out exactly.
 func (v *level) mean() float64 {
 	least := int(v.values[0])
-	excess := v.scaled(func(tokens int) wide { return widen(float64(tokens - least)) })
-	return float64(least) + v.close(v.descend(v.above, excess)).float()
+	excess := v.scaled(func(tokens int) wide.Number { return wide.Of(float64(tokens - least)) })
+	return float64(least) + v.close(v.descend(v.above, excess)).Float()
 }
 
 func (d *diagram) draw(stream update.Stream, marking []int) {

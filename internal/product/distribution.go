@@ -41,7 +41,7 @@ func (s *summer) distribution(places []int) ([]float64, error) {
 	}
 	law := make([]float64, length)
 	for i, value := range values {
-		law[fixed+int(value)] = masses[i].float()
+		law[fixed+int(value)] = masses[i].Float()
 	}
 	products, chance := 0, leftOut/float64(3*len(strides))
 	for _, variable := range slices.Sorted(maps.Keys(strides)) {

@@ -11,6 +11,7 @@ import (
 	"math/big"
 
 	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 )
 
 const (
@@ -33,7 +34,7 @@ func (l *Law) findFactors(ctx context.Context) error {
 	}
 	heights := make([]*big.Rat, len(values))
 	for c, v := range values {
-		heights[c] = v.log2()
+		heights[c] = log2(v)
 	}
 	if l.logFactors, err = l.echelon.Solve(ctx, heights); err != nil {
 		return err
@@ -43,7 +44,7 @@ func (l *Law) findFactors(ctx context.Context) error {
 			return refusef("the factor of place %q is beyond 2^±%d", l.net.Places[p].Name, mostBits)
 		}
 	}
-	l.monomials = make([]wide, len(values))
+	l.monomials = make([]wide.Number, len(values))
 	for _, component := range l.graph.Components {
 		first := l.logMonomial(l.graph.Complexes[component[0]])
 		for _, c := range component {
@@ -77,13 +78,13 @@ func (l *Law) logMonomial(bag structure.Vector) *big.Rat {
 // checkBalance verifies that as much flows into each complex as out of it. The balance
 // equation of any marking is a sum of these.
 func (l *Law) checkBalance() error {
-	in, out := make([]wide, len(l.monomials)), make([]wide, len(l.monomials))
+	in, out := make([]wide.Number, len(l.monomials)), make([]wide.Number, len(l.monomials))
 	for _, r := range l.graph.Reactions {
-		moved := l.constants[r.Transition].times(l.monomials[r.From])
-		in[r.To], out[r.From] = in[r.To].plus(moved), out[r.From].plus(moved)
+		moved := l.constants[r.Transition].Times(l.monomials[r.From])
+		in[r.To], out[r.From] = in[r.To].Plus(moved), out[r.From].Plus(moved)
 	}
 	for c := range in {
-		if miss := math.Abs(in[c].over(out[c]).float() - 1); !(miss <= balanceTolerance) {
+		if miss := math.Abs(in[c].Over(out[c]).Float() - 1); !(miss <= balanceTolerance) {
 			return refusef("the measure that was found misses the balance of the complex %s by a share of %.2g", l.spell(l.graph.Complexes[c]), miss)
 		}
 	}

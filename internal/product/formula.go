@@ -13,6 +13,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/residual"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -134,7 +135,7 @@ func (s *summer) sum(f *petri.Formula) (float64, error) {
 func (s *summer) moments(f *petri.Formula, queued []int, chance float64) (mean, size float64, err error) {
 	values, masses, err := s.outcomes(f, queued, chance)
 	for i, value := range values {
-		term := masses[i].times(widen(math.Abs(value))).float()
+		term := masses[i].Times(wide.Of(math.Abs(value))).Float()
 		mean, size = mean+math.Copysign(term, value), size+term
 	}
 	return mean, size, err
@@ -151,15 +152,15 @@ const visitBytes = 64
 type frontier struct {
 	index  map[visit]int
 	visits []visit
-	masses []wide
+	masses []wide.Number
 }
 
 func newFrontier() *frontier { return &frontier{index: map[visit]int{}} }
 
 // add returns the memory that it took.
-func (f *frontier) add(v visit, mass wide) (bytes int) {
+func (f *frontier) add(v visit, mass wide.Number) (bytes int) {
 	if i, known := f.index[v]; known {
-		f.masses[i] = f.masses[i].plus(mass)
+		f.masses[i] = f.masses[i].Plus(mass)
 		return 0
 	}
 	f.index[v], f.visits, f.masses = len(f.visits), append(f.visits, v), append(f.masses, mass)
@@ -167,7 +168,7 @@ func (f *frontier) add(v visit, mass wide) (bytes int) {
 }
 
 // outcomes returns the values that a formula of the variables takes, and their chances.
-func (s *summer) outcomes(f *petri.Formula, queued []int, chance float64) (values []float64, masses []wide, err error) {
+func (s *summer) outcomes(f *petri.Formula, queued []int, chance float64) (values []float64, masses []wide.Number, err error) {
 	memory := newLedger(s.ctx, s.memory, "summing a measure")
 	defer memory.Close()
 	m := residual.New(func(bytes int) { memory.bytes += int64(bytes) })
@@ -189,7 +190,7 @@ func (s *summer) outcomes(f *petri.Formula, queued []int, chance float64) (value
 			}
 			for n := least; n <= most; n++ {
 				after := visit{state: m.Next(v.state, int32(variable), int32(n))}
-				if err := memory.step(next.add(after, here.masses[i].times(widen(q.chance(n))))); err != nil {
+				if err := memory.step(next.add(after, here.masses[i].Times(wide.Of(q.chance(n))))); err != nil {
 					return nil, nil, err
 				}
 			}
@@ -207,7 +208,7 @@ func (s *summer) outcomes(f *petri.Formula, queued []int, chance float64) (value
 func (d *diagram) read(m *residual.Machine, start residual.State, memory *ledger) (*frontier, error) {
 	done, here, depth := newFrontier(), newFrontier(), int32(len(d.levels))
 	if m.Level(start) >= depth {
-		done.add(visit{state: start}, one)
+		done.add(visit{state: start}, wide.One)
 		return done, nil
 	}
 	for n, mass := range d.levels[m.Level(start)].above {
@@ -218,9 +219,9 @@ func (d *diagram) read(m *residual.Machine, start residual.State, memory *ledger
 		for i, from := range here.visits {
 			for e := v.First[from.node]; e < v.First[from.node+1]; e++ {
 				into, to := next, visit{m.Next(from.state, at, v.Edges[e].Value), v.Edges[e].Child}
-				mass := here.masses[i].times(v.weights[v.slot[e]])
+				mass := here.masses[i].Times(v.weights[v.slot[e]])
 				if m.Level(to.state) >= depth {
-					into, mass, to.node = done, mass.times(v.onward[to.node]), 0
+					into, mass, to.node = done, mass.Times(v.onward[to.node]), 0
 				}
 				if err := memory.step(into.add(to, mass)); err != nil {
 					return nil, err

@@ -10,6 +10,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/measure"
 	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -66,18 +67,18 @@ type summer struct {
 // markings that cover it leaves the same set. So the throughputs within a component are in
 // the proportions of the traffic, and one sum gives them all.
 func (s *summer) firings(means *measure.Means) error {
-	scales := make([]wide, len(s.graph.Components))
+	scales := make([]wide.Number, len(s.graph.Components))
 	for k, component := range s.graph.Components {
 		c := slices.MinFunc(component, func(a, b int) int { return s.span(a) - s.span(b) })
 		activity, err := s.activity(s.graph.Complexes[c])
 		if err != nil {
 			return err
 		}
-		scales[k] = activity.over(s.monomials[c])
+		scales[k] = activity.Over(s.monomials[c])
 	}
-	throughputs, moves := make([]wide, len(s.net.Transitions)), make([]bool, len(s.net.Transitions))
+	throughputs, moves := make([]wide.Number, len(s.net.Transitions)), make([]bool, len(s.net.Transitions))
 	for _, r := range s.graph.Reactions {
-		throughputs[r.Transition] = s.constants[r.Transition].times(s.monomials[r.From]).times(scales[s.graph.Component[r.From]])
+		throughputs[r.Transition] = s.constants[r.Transition].Times(s.monomials[r.From]).Times(scales[s.graph.Component[r.From]])
 		moves[r.Transition] = true
 	}
 	for i := range s.net.Transitions {
@@ -91,13 +92,13 @@ func (s *summer) firings(means *measure.Means) error {
 			if err != nil {
 				return err
 			}
-			throughputs[i] = widen(mean)
+			throughputs[i] = wide.Of(mean)
 		}
 		var err error
-		if means.Throughput[i] = throughputs[i].float(); math.IsNaN(means.Throughput[i]) || math.IsInf(means.Throughput[i], 0) {
+		if means.Throughput[i] = throughputs[i].Float(); math.IsNaN(means.Throughput[i]) || math.IsInf(means.Throughput[i], 0) {
 			err = refusef("the throughput of transition %q is too large for a float", t.Name)
 		} else if event.ByServers(t) && t.Servers != petri.Infinite {
-			means.Utilisation[i] = min(throughputs[i].over(widen(t.Rate)).float()/float64(max(t.Servers, 1)), 1)
+			means.Utilisation[i] = min(throughputs[i].Over(wide.Of(t.Rate)).Float()/float64(max(t.Servers, 1)), 1)
 		} else {
 			means.Utilisation[i], err = s.mean(enabled(t))
 		}
@@ -134,7 +135,7 @@ func (s *summer) span(c int) int {
 
 // activity returns the mean rate of a transition with these inputs and the constant 1. What a
 // queue contributes is just its factors.
-func (s *summer) activity(bag structure.Vector) (wide, error) {
+func (s *summer) activity(bag structure.Vector) (wide.Number, error) {
 	weightAt := map[int]int{}
 	var queued structure.Vector
 	for _, x := range bag {
@@ -150,19 +151,19 @@ func (s *summer) activity(bag structure.Vector) (wide, error) {
 	masses := s.diagram.levels[first].above
 	for i := first; i <= last; i++ {
 		if s.ctx.Err() != nil {
-			return wide{}, context.Cause(s.ctx)
+			return wide.Number{}, context.Cause(s.ctx)
 		}
 		v := &s.diagram.levels[i]
 		weights := v.weights
 		if taken := weightAt[v.place]; taken > 0 {
-			weights = v.scaled(func(tokens int) wide {
+			weights = v.scaled(func(tokens int) wide.Number {
 				if tokens < taken {
-					return wide{}
+					return wide.Number{}
 				}
 				return s.services[v.place].falling(tokens, taken)
 			})
 		}
 		masses = v.descend(masses, weights)
 	}
-	return product.times(s.diagram.levels[last].close(masses)), nil
+	return product.Times(s.diagram.levels[last].close(masses)), nil
 }

@@ -25,6 +25,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -55,10 +56,10 @@ type Form struct {
 	blocks  []block
 	blockOf []int // by place; none for a place in no complex
 
-	constants []wide    // by transition
-	services  []service // by place
-	curves    []curve   // to be held against the services
-	bounds    []int     // by place, from the semiflows; nil until they are needed
+	constants []wide.Number // by transition
+	services  []service     // by place
+	curves    []curve       // to be held against the services
+	bounds    []int         // by place, from the semiflows; nil until they are needed
 }
 
 // NewForm looks at the structure of a valid net, and not at its markings. Its error is an
@@ -102,8 +103,8 @@ type Law struct {
 	*Form
 	memory *limit.Memory
 
-	logFactors []big.Rat // by place, the binary logarithm of u
-	monomials  []wide    // by complex, its product of u, up to a factor for each component
+	logFactors []big.Rat     // by place, the binary logarithm of u
+	monomials  []wide.Number // by complex, its product of u, up to a factor for each component
 
 	diagram  *diagram // of the places in no queue
 	queues   []*queue
@@ -121,7 +122,7 @@ func New(ctx context.Context, net *petri.Net, analyse Analyser, memory *limit.Me
 	if err != nil {
 		return nil, err
 	}
-	l := &Law{Form: form, memory: memory, diagram: &diagram{total: one}, variable: make([]int, len(net.Places))}
+	l := &Law{Form: form, memory: memory, diagram: &diagram{total: wide.One}, variable: make([]int, len(net.Places))}
 	if err := l.findFactors(ctx); err != nil {
 		return nil, err
 	}
@@ -215,7 +216,7 @@ func (l *Law) LogWeight(marking []int) (sum float64) {
 // LogConstant returns the natural logarithm of the normalising constant: the sum of the
 // invariant measure over the reachable markings. The measure is that of [Law.Describe].
 func (l *Law) LogConstant() float64 {
-	sum := l.diagram.total.log()
+	sum := logOf(l.diagram.total)
 	for _, v := range l.diagram.levels {
 		sum += l.logWeight(v.place, int(v.values[0]))
 	}

@@ -9,6 +9,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 
 	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -26,7 +27,7 @@ const (
 // geometric tail. The tail is exact where all servers are busy, and negligible otherwise.
 type queue struct {
 	*block
-	factor wide // the monomial of one unit
+	factor wide.Number // the monomial of one unit
 
 	first               int // the length at which the table starts
 	chances, cumulative []float64
@@ -35,20 +36,20 @@ type queue struct {
 }
 
 // load returns the ratio of successive chances far out.
-func (l *Law) load(b *block, factor wide) wide {
+func (l *Law) load(b *block, factor wide.Number) wide.Number {
 	for _, x := range b.unit {
 		servers := l.services[x.Index].servers
 		if servers == petri.Infinite {
-			return wide{}
+			return wide.Number{}
 		}
-		factor = factor.over(widen(float64(max(servers, 1)))) // only with one server can x.Value exceed 1
+		factor = factor.Over(wide.Of(float64(max(servers, 1)))) // only with one server can x.Value exceed 1
 	}
 	return factor
 }
 
 func (l *Law) newQueue(b *block, tables *ledger) (*queue, error) {
 	q := &queue{block: b, factor: exp2(l.logMonomial(b.unit), 1)}
-	if load := l.load(b, q.factor); load.float() >= 1-rateTolerance {
+	if load := l.load(b, q.factor); load.Float() >= 1-rateTolerance {
 		return nil, &OpenError{
 			Reason: fmt.Sprintf("no steady state: the queue %s is unstable, with a load of %v where it needs less than 1; give it faster or more servers, or fewer arrivals",
 				l.spell(b.unit), load),
@@ -63,9 +64,9 @@ func (l *Law) newQueue(b *block, tables *ledger) (*queue, error) {
 	ratio := func(n int) float64 { // of the chance of n+1 to that of n
 		r := q.factor
 		for i, x := range b.unit {
-			r = r.over(l.services[x.Index].falling(b.base[i]+(n+1)*int(x.Value), int(x.Value)))
+			r = r.Over(l.services[x.Index].falling(b.base[i]+(n+1)*int(x.Value), int(x.Value)))
 		}
-		return r.float()
+		return r.Float()
 	}
 	likeliest := sort.Search(longest, func(n int) bool { return ratio(n) < 1 })
 	err := q.tabulate(likeliest, saturated, longest, ratio, tables)

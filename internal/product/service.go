@@ -9,6 +9,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -39,10 +40,10 @@ func (s service) at(j int) float64 {
 func (s service) single() bool { return s.servers <= 1 && s.curve == nil }
 
 // falling returns g(top) g(top-1) ..., with count factors.
-func (s service) falling(top, count int) wide {
-	product := one
+func (s service) falling(top, count int) wide.Number {
+	product := wide.One
 	for j := top; j > top-count && !s.single(); j-- {
-		product = product.times(widen(s.at(j)))
+		product = product.Times(wide.Of(s.at(j)))
 	}
 	return product
 }
@@ -50,7 +51,7 @@ func (s service) falling(top, count int) wide {
 // logFactorial returns the logarithm of g(1) ... g(n).
 func (s service) logFactorial(n int) float64 {
 	if s.curve != nil {
-		return s.falling(n, n).log()
+		return logOf(s.falling(n, n))
 	}
 	busy := min(n, max(s.servers, 1))
 	sum, _ := math.Lgamma(float64(busy + 1))
@@ -87,7 +88,7 @@ func checkTransitions(net *petri.Net) error {
 }
 
 func (f *Form) findServices(ctx context.Context) error {
-	f.constants, f.services = make([]wide, len(f.net.Transitions)), make([]service, len(f.net.Places))
+	f.constants, f.services = make([]wide.Number, len(f.net.Transitions)), make([]service, len(f.net.Places))
 	for _, r := range f.graph.Reactions {
 		if err := f.readRate(ctx, r.Transition); err != nil {
 			return err
@@ -130,7 +131,7 @@ func (f *Form) readRate(ctx context.Context, i int) error {
 	if !(constant > 0) || math.IsInf(constant, 0) {
 		return refusef("the rate of transition %q is %v at enabling degree 1", t.Name, constant)
 	}
-	f.constants[i] = widen(constant)
+	f.constants[i] = wide.Of(constant)
 	for _, a := range t.Inputs {
 		wanted := servers
 		if asked != none && a.Place != asked {

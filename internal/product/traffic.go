@@ -11,11 +11,12 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/limit"
 	"github.com/coalesce-spn/coalesce/internal/pqueue"
+	"github.com/coalesce-spn/coalesce/internal/wide"
 )
 
 type flow struct {
 	other int // a complex
-	rate  wide
+	rate  wide.Number
 }
 
 const flowBytes = 64 // with its mirror image, and room to grow
@@ -33,7 +34,7 @@ type traffic struct {
 }
 
 // solveTraffic returns a positive solution, by complex.
-func (f *Form) solveTraffic(ctx context.Context, memory *limit.Memory) ([]wide, error) {
+func (f *Form) solveTraffic(ctx context.Context, memory *limit.Memory) ([]wide.Number, error) {
 	n := len(f.graph.Complexes)
 	t := &traffic{
 		out: make([][]flow, n), in: make([][]int, n), inCount: make([]int, n), gone: make([]bool, n), slot: make([]int, n),
@@ -46,7 +47,7 @@ func (f *Form) solveTraffic(ctx context.Context, memory *limit.Memory) ([]wide, 
 		given[r.From] = append(given[r.From], flow{r.To, f.constants[r.Transition]})
 	}
 	for c := range n {
-		t.add(c, one, given[c])
+		t.add(c, wide.One, given[c])
 	}
 	for c := range n {
 		t.queue.Push(t.price(c))
@@ -63,13 +64,13 @@ func (f *Form) solveTraffic(ctx context.Context, memory *limit.Memory) ([]wide, 
 			order = append(order, c)
 		}
 	}
-	values := make([]wide, n)
+	values := make([]wide.Number, n)
 	for _, c := range slices.Backward(order) {
 		if len(feeds[c]) == 0 {
-			values[c] = one // the last of its component
+			values[c] = wide.One // the last of its component
 		}
 		for _, feed := range feeds[c] {
-			values[c] = values[c].plus(values[feed.other].times(feed.rate))
+			values[c] = values[c].Plus(values[feed.other].Times(feed.rate))
 		}
 	}
 	return values, nil
@@ -78,16 +79,16 @@ func (f *Form) solveTraffic(ctx context.Context, memory *limit.Memory) ([]wide, 
 func (t *traffic) price(c int) candidate { return candidate{c, t.inCount[c] * len(t.out[c])} }
 
 // add adds a share of some flows to those out of a complex, and returns how many are new.
-func (t *traffic) add(from int, share wide, flows []flow) (fresh int) {
+func (t *traffic) add(from int, share wide.Number, flows []flow) (fresh int) {
 	row := t.out[from]
 	for i, x := range row {
 		t.slot[x.other] = i + 1
 	}
 	for _, x := range flows {
 		if i := t.slot[x.other]; i > 0 {
-			row[i-1].rate = row[i-1].rate.plus(share.times(x.rate))
+			row[i-1].rate = row[i-1].rate.Plus(share.Times(x.rate))
 		} else if x.other != from {
-			row = append(row, flow{x.other, share.times(x.rate)})
+			row = append(row, flow{x.other, share.Times(x.rate)})
 			t.slot[x.other], t.in[x.other] = len(row), append(t.in[x.other], from)
 			t.inCount[x.other]++
 		}
@@ -100,9 +101,9 @@ func (t *traffic) add(from int, share wide, flows []flow) (fresh int) {
 }
 
 func (t *traffic) takeOut(c int) (feeds []flow, err error) {
-	var total wide
+	var total wide.Number
 	for _, x := range t.out[c] {
-		total = total.plus(x.rate)
+		total = total.Plus(x.rate)
 	}
 	t.gone[c] = true
 	for _, from := range t.in[c] {
@@ -111,7 +112,7 @@ func (t *traffic) takeOut(c int) (feeds []flow, err error) {
 		}
 		row := t.out[from]
 		i := slices.IndexFunc(row, func(x flow) bool { return x.other == c })
-		share := row[i].rate.over(total)
+		share := row[i].rate.Over(total)
 		row[i], t.out[from] = row[len(row)-1], row[:len(row)-1]
 		feeds = append(feeds, flow{from, share})
 		if err := t.memory.take(flowBytes * t.add(from, share, t.out[c])); err != nil {
