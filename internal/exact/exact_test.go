@@ -254,3 +254,7 @@ func BenchmarkSolve(b *testing.B) {
 		})
 	}
 }
+
+func lists(m *measure.Means) [][]float64 {
+	return [][]float64{m.Tokens, m.Inflow, m.Throughput, m.Utilisation, m.Measures}
+}

@@ -26,56 +26,91 @@ func (s *space) means(request *measure.Request, x []wide.Number, vanishing []boo
 		}
 		time = time.LoosePlus(part).Tidy()
 	}
-	all, part := request.NewMeans(), request.NewMeans()
+	means, all, part := request.NewMeans(), newSums(request), newSums(request)
 	for j := range s.markings() {
 		mass := x[j].LooseOver(time).Tidy()
 		s.addFirings(part, mass)
 		if !vanishing[j] {
-			s.addTime(request, part, mass.Float())
-			s.addCounts(request, all, mass.Float())
+			s.addTime(request, part, mass)
+			s.addCounts(request, means, mass.Float())
 		}
 		if j%batch == 0 || int(j) == len(x)-1 {
-			sums := lists(all)
-			for i, list := range lists(part) {
-				for k, value := range list {
-					sums[i][k] += value
-				}
-				clear(list)
-			}
+			all.take(part)
 		}
 	}
-	all.AddArcInflows(request.Net)
-	if slices.ContainsFunc(slices.Concat(lists(all)...), func(v float64) bool { return math.IsInf(v, 0) || math.IsNaN(v) }) {
+	means.SetFlows(request.Net, all.Flows)
+	for t, sum := range all.utilisation {
+		means.Utilisation[t] = sum.Float()
+	}
+	for i, sum := range all.measures {
+		means.Measures[i] = sum.Float()
+	}
+	values := slices.Concat(means.Tokens, means.Inflow, means.Throughput, means.Measures)
+	if slices.ContainsFunc(values, func(v float64) bool { return math.IsInf(v, 0) || math.IsNaN(v) }) {
 		panic(abort{&limit.Error{Cause: "a mean is too large for a 64-bit number", Remedy: "bring the rates and weights nearer to 1"}})
 	}
-	return all
+	return means
 }
 
-func lists(m *measure.Means) [][]float64 {
-	return [][]float64{m.Tokens, m.Inflow, m.Throughput, m.Utilisation, m.Measures}
+// sums holds means as wide numbers, since a marking that is too unlikely for a float may
+// still decide a waiting time, or a measure with large values.
+type sums struct {
+	*measure.Flows
+	utilisation []wide.Number
+	measures    []wide.Signed
 }
 
-func (s *space) addFirings(means *measure.Means, mass wide.Number) {
+func newSums(request *measure.Request) *sums {
+	net := request.Net
+	return &sums{measure.NewFlows(net), make([]wide.Number, len(net.Transitions)), make([]wide.Signed, len(net.Measures))}
+}
+
+// take adds other sums, and clears them.
+func (s *sums) take(other *sums) {
+	move := func(to, from []wide.Number) {
+		for i, sum := range from {
+			to[i] = to[i].Plus(sum.Tidy())
+		}
+		clear(from)
+	}
+	move(s.Tokens, other.Tokens)
+	move(s.Assigned, other.Assigned)
+	move(s.Throughput, other.Throughput)
+	move(s.utilisation, other.utilisation)
+	for i, sum := range other.measures {
+		s.measures[i] = s.measures[i].Plus(sum)
+	}
+	clear(other.measures)
+}
+
+// addTo adds a mass times a factor that is near 1, as a count of tokens is.
+func addTo(sum *wide.Number, mass wide.Number, factor float64) {
+	*sum = sum.LoosePlus(mass.LooseTimes(wide.Number{Frac: factor}))
+}
+
+func (s *space) addFirings(sums *sums, mass wide.Number) {
 	for _, f := range s.firings {
-		t, flow := &s.system.Net.Transitions[f.transition], mass.LooseTimes(wide.Of(f.rate)).Float()
-		means.Throughput[f.transition] += flow
+		t, flow := &s.system.Net.Transitions[f.transition], mass.Times(wide.Of(f.rate))
+		addTo(&sums.Throughput[f.transition], flow, 1)
 		if !t.Immediate {
-			means.Utilisation[f.transition] += mass.Float() * measure.Busy(t, t.Degree(s.marking))
+			addTo(&sums.utilisation[f.transition], mass, measure.Busy(t, t.Degree(s.marking)))
 		}
 		if len(t.Assignments) > 0 {
 			s.fire(f.transition)
 			for _, term := range s.terms[f.transition] {
 				p := s.system.Place[term.Level]
-				means.Inflow[p] += flow * float64(max(s.next[p]-s.marking[p], 0))
+				addTo(&sums.Assigned[p], flow, float64(max(s.next[p]-s.marking[p], 0)))
 			}
 			s.undo(f.transition)
 		}
 	}
 }
 
-func (s *space) addTime(request *measure.Request, means *measure.Means, probability float64) {
+func (s *space) addTime(request *measure.Request, sums *sums, probability wide.Number) {
 	for p, tokens := range s.marking {
-		means.Tokens[p] += probability * float64(tokens)
+		if tokens > 0 {
+			addTo(&sums.Tokens[p], probability, float64(tokens))
+		}
 	}
 	for i, m := range request.Net.Measures {
 		s.spend(16)
@@ -83,7 +118,7 @@ func (s *space) addTime(request *measure.Request, means *measure.Means, probabil
 		if math.IsNaN(value) || math.IsInf(value, 0) {
 			panic(abort{&measure.Undefined{Measure: m.Name}})
 		}
-		means.Measures[i] += probability * value
+		sums.measures[i] = sums.measures[i].Plus(wide.SignedOf(value).Scaled(probability))
 	}
 }
 

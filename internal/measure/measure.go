@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/coalesce-spn/coalesce/internal/wide"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -36,6 +37,8 @@ type Means struct {
 	// Distributions has, as in the request, the probability of each count of tokens from
 	// 0 on. Those that it lacks at the end are 0 or, in an open net, negligible.
 	Distributions [][]float64
+
+	wideTokens, wideInflow []wide.Number // nil unless SetFlows has made the means
 }
 
 // NewMeans returns zeros, and empty distributions.
@@ -60,6 +63,12 @@ func (m *Means) AddMass(distribution, count int, mass float64) {
 // AddArcInflows adds the inflow that follows from the throughputs of the transitions
 // with no assignment. That of the others depends on the marking.
 func (m *Means) AddArcInflows(net *petri.Net) {
+	eachArcGain(net, func(transition, place int, gain float64) { m.Inflow[place] += gain * m.Throughput[transition] })
+}
+
+// eachArcGain visits the output arcs of the transitions with no assignment. The gain is 0
+// where a firing takes as much as it gives, or more.
+func eachArcGain(net *petri.Net, visit func(transition, place int, gain float64)) {
 	for i := range net.Transitions {
 		t := &net.Transitions[i]
 		if len(t.Assignments) > 0 {
@@ -70,7 +79,7 @@ func (m *Means) AddArcInflows(net *petri.Net) {
 			if j := slices.IndexFunc(t.Inputs, func(in petri.Arc) bool { return in.Place == out.Place }); j >= 0 {
 				gain -= t.Inputs[j].Weight
 			}
-			m.Inflow[out.Place] += float64(max(gain, 0)) * m.Throughput[i]
+			visit(i, out.Place, float64(max(gain, 0)))
 		}
 	}
 }

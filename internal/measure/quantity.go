@@ -84,6 +84,9 @@ func (q *Quantity) Of(m *Means) (value, divisor float64) {
 	case Utilisation:
 		return q.sum(m.Utilisation), 1
 	case WaitingTime:
+		if m.wideTokens != nil {
+			return m.exactWaitingTime(q.Members)
+		}
 		return q.sum(m.Tokens), q.sum(m.Inflow)
 	}
 	return q.sum(m.Measures), 1

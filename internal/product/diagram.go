@@ -128,10 +128,10 @@ func (v *level) scaled(factor func(tokens int) wide.Number) []wide.Number {
 }
 
 // mean counts from the least value, so that a place that never changes comes out exactly.
-func (v *level) mean() float64 {
+func (v *level) mean() wide.Number {
 	least := int(v.values[0])
 	excess := v.scaled(func(tokens int) wide.Number { return wide.Of(float64(tokens - least)) })
-	return float64(least) + v.close(v.descend(v.above, excess)).Float()
+	return wide.Of(float64(least)).Plus(v.close(v.descend(v.above, excess)))
 }
 
 func (d *diagram) draw(stream update.Stream, marking []int) {

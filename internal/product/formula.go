@@ -35,44 +35,6 @@ func tooManyTerms(most int) error {
 	}
 }
 
-// mean is NaN if the formula has no value in some marking. It takes sums, and products of
-// independent parts, term by term.
-func (s *summer) mean(f *petri.Formula) (float64, error) {
-	switch {
-	case f.Op == petri.Number:
-		return f.Value, nil
-	case f.Op == petri.Tokens:
-		return s.tokens[f.Place], nil
-	case f.Op == petri.Add, f.Op == petri.Sub, f.Op == petri.Neg, f.Op == petri.Div && f.Args[1].Op == petri.Number,
-		f.Op == petri.Mul && s.independent(f.Args):
-		ofMeans := &petri.Formula{Op: f.Op}
-		for _, arg := range f.Args {
-			mean, err := s.mean(arg)
-			if err != nil {
-				return 0, err
-			}
-			ofMeans.Args = append(ofMeans.Args, petri.NumberOf(mean))
-		}
-		return ofMeans.At(nil), nil
-	}
-	return s.sum(s.inVariables(f))
-}
-
-// independent reports whether no two formulas read the diagram, or the same queue.
-func (s *summer) independent(formulas []*petri.Formula) bool {
-	reader := map[int]int{}
-	for i, f := range formulas {
-		for p := range f.Places() {
-			part := max(s.variable[p], len(s.diagram.levels)-1)
-			if other, read := reader[part]; read && other != i {
-				return false
-			}
-			reader[part] = i
-		}
-	}
-	return true
-}
-
 // inVariables rewrites a formula of places as one of levels and lengths of queues.
 func (s *summer) inVariables(f *petri.Formula) *petri.Formula {
 	return f.Replace(func(p int) *petri.Formula {
@@ -89,7 +51,7 @@ func (s *summer) queue(variable int) *queue { return s.queues[variable-len(s.dia
 
 // sum leaves out lengths of so small a chance that, by the inequality of Cauchy and Schwarz,
 // they add less than the tolerance.
-func (s *summer) sum(f *petri.Formula) (float64, error) {
+func (s *summer) sum(f *petri.Formula) (wide.Signed, error) {
 	ranges, queued := map[int]enclosure{}, []int(nil)
 	for variable := range f.Places() {
 		if variable >= len(s.diagram.levels) {
@@ -100,17 +62,16 @@ func (s *summer) sum(f *petri.Formula) (float64, error) {
 		}
 	}
 	if slices.Sort(queued); len(queued) == 0 {
-		mean, _, err := s.moments(f, nil, 0)
-		return mean, err
+		return s.sumWithin(f, nil, 0)
 	}
 	queued = slices.Compact(queued)
 	scale, degree, proven := growth(f, ranges, slices.Sorted(maps.Keys(ranges)))
 	if !proven {
 		const likely = 1e-6 // enough to tell most undefined measures from those that only lack a proof
-		if mean, _, err := s.moments(f, queued, likely); err != nil || math.IsNaN(mean) {
+		if mean, err := s.sumWithin(f, queued, likely); err != nil {
 			return mean, err
 		}
-		return 0, errNoTailBound
+		return wide.Signed{}, errNoTailBound
 	}
 	var norms float64
 	for _, variable := range queued {
@@ -120,25 +81,27 @@ func (s *summer) sum(f *petri.Formula) (float64, error) {
 	for allowed := sumTolerance / 1000; ; {
 		chance := math.Pow(min(allowed/rootMeanSquare, sumTolerance), 2) / float64(2*len(queued))
 		if !(chance > negligible*petri.MaxTokens) {
-			return 0, errNoTailBound
+			return wide.Signed{}, errNoTailBound
 		}
-		mean, size, err := s.moments(f, queued, chance)
-		enough := max(sumTolerance*size, sumFloor)
-		if err != nil || math.IsNaN(mean) || allowed <= enough {
+		mean, err := s.sumWithin(f, queued, chance)
+		enough := max(sumTolerance*mean.Size().Float(), sumFloor)
+		if err != nil || allowed <= enough {
 			return mean, err
 		}
 		allowed = enough / 2
 	}
 }
 
-// moments returns the means of a formula and of its absolute value, over the windows of the queues.
-func (s *summer) moments(f *petri.Formula, queued []int, chance float64) (mean, size float64, err error) {
+// sumWithin returns the mean of a formula over the windows of the queues.
+func (s *summer) sumWithin(f *petri.Formula, queued []int, chance float64) (mean wide.Signed, err error) {
 	values, masses, err := s.outcomes(f, queued, chance)
 	for i, value := range values {
-		term := masses[i].Times(wide.Of(math.Abs(value))).Float()
-		mean, size = mean+math.Copysign(term, value), size+term
+		if math.IsNaN(value) || math.IsInf(value, 0) {
+			return mean, errUndefined
+		}
+		mean = mean.Plus(wide.SignedOf(value).Scaled(masses[i]))
 	}
-	return mean, size, err
+	return mean, err
 }
 
 type visit struct {

@@ -18,33 +18,34 @@ import (
 // with a *measure.Undefined, with an *OpenError for a measure whose sum over an open net cannot
 // be bounded, or at a limit.
 func (l *Law) Means(ctx context.Context, request *measure.Request) (*measure.Means, error) {
-	means := request.NewMeans()
+	means, flows := request.NewMeans(), measure.NewFlows(l.net)
 	for i := range l.diagram.levels {
 		if ctx.Err() != nil {
 			return nil, context.Cause(ctx)
 		}
-		means.Tokens[l.diagram.levels[i].place] = l.diagram.levels[i].mean()
+		flows.Tokens[l.diagram.levels[i].place] = l.diagram.levels[i].mean()
 	}
 	for _, q := range l.queues {
 		length := q.mean()
 		for i, x := range q.unit {
-			means.Tokens[x.Index] = float64(q.base[i]) + float64(x.Value)*length
+			flows.Tokens[x.Index] = wide.Of(float64(q.base[i])).Plus(wide.Of(float64(x.Value)).Times(length))
 		}
 	}
-	s := &summer{Law: l, ctx: ctx, tokens: means.Tokens}
-	if err := s.firings(means); err != nil {
+	s := &summer{Law: l, ctx: ctx, tokens: flows.Tokens}
+	if err := s.firings(flows.Throughput, means.Utilisation); err != nil {
 		return nil, err
 	}
-	means.AddArcInflows(l.net)
+	means.SetFlows(l.net, flows)
 	for i, m := range request.Net.Measures {
-		var err error
-		switch means.Measures[i], err = s.mean(m.Formula); {
+		mean, err := s.mean(m.Formula)
+		means.Measures[i] = mean.Float()
+		switch {
 		case errors.Is(err, errNoTailBound):
 			return nil, &OpenError{Reason: fmt.Sprintf("the measure %q cannot be summed over this open net: %v; cap it with min, or guard it with if", m.Name, err)}
+		case errors.Is(err, errUndefined), math.IsNaN(means.Measures[i]), math.IsInf(means.Measures[i], 0):
+			return nil, &measure.Undefined{Measure: m.Name}
 		case err != nil:
 			return nil, err
-		case math.IsNaN(means.Measures[i]) || math.IsInf(means.Measures[i], 0):
-			return nil, &measure.Undefined{Measure: m.Name}
 		}
 	}
 	for i, places := range request.Distributions {
@@ -59,14 +60,15 @@ func (l *Law) Means(ctx context.Context, request *measure.Request) (*measure.Mea
 // summer takes means under a law.
 type summer struct {
 	*Law
-	ctx    context.Context
-	tokens []float64 // the mean of each place
+	ctx     context.Context
+	tokens  []wide.Number // the mean of each place
+	typical [][]int       // markings from the law, once they are needed
 }
 
 // firings finds throughputs and utilisations. Taking any complex of a component from the
 // markings that cover it leaves the same set. So the throughputs within a component are in
 // the proportions of the traffic, and one sum gives them all.
-func (s *summer) firings(means *measure.Means) error {
+func (s *summer) firings(throughputs []wide.Number, utilisations []float64) error {
 	scales := make([]wide.Number, len(s.graph.Components))
 	for k, component := range s.graph.Components {
 		c := slices.MinFunc(component, func(a, b int) int { return s.span(a) - s.span(b) })
@@ -76,7 +78,7 @@ func (s *summer) firings(means *measure.Means) error {
 		}
 		scales[k] = activity.Over(s.monomials[c])
 	}
-	throughputs, moves := make([]wide.Number, len(s.net.Transitions)), make([]bool, len(s.net.Transitions))
+	moves := make([]bool, len(s.net.Transitions))
 	for _, r := range s.graph.Reactions {
 		throughputs[r.Transition] = s.constants[r.Transition].Times(s.monomials[r.From]).Times(scales[s.graph.Component[r.From]])
 		moves[r.Transition] = true
@@ -89,24 +91,32 @@ func (s *summer) firings(means *measure.Means) error {
 		if !moves[i] {
 			rate, _ := event.Rate(t)
 			mean, err := s.mean(petri.If.Of(enabled(t), rate, petri.NumberOf(0)))
+			if errors.Is(err, errUndefined) {
+				return tooFast(t)
+			}
 			if err != nil {
 				return err
 			}
-			throughputs[i] = wide.Of(mean)
+			throughputs[i] = mean.Positive
 		}
-		var err error
-		if means.Throughput[i] = throughputs[i].Float(); math.IsNaN(means.Throughput[i]) || math.IsInf(means.Throughput[i], 0) {
-			err = refusef("the throughput of transition %q is too large for a float", t.Name)
-		} else if event.ByServers(t) && t.Servers != petri.Infinite {
-			means.Utilisation[i] = min(throughputs[i].Over(wide.Of(t.Rate)).Float()/float64(max(t.Servers, 1)), 1)
-		} else {
-			means.Utilisation[i], err = s.mean(enabled(t))
-		}
-		if err != nil {
-			return err
+		switch {
+		case math.IsInf(throughputs[i].Float(), 0):
+			return tooFast(t)
+		case event.ByServers(t) && t.Servers != petri.Infinite:
+			utilisations[i] = min(throughputs[i].Over(wide.Of(t.Rate)).Float()/float64(max(t.Servers, 1)), 1)
+		default:
+			chance, err := s.mean(enabled(t))
+			if err != nil {
+				return err
+			}
+			utilisations[i] = chance.Float()
 		}
 	}
 	return nil
+}
+
+func tooFast(t *petri.Transition) error {
+	return refusef("the throughput of transition %q is too large for a float", t.Name)
 }
 
 func enabled(t *petri.Transition) *petri.Formula {

@@ -27,7 +27,8 @@ const (
 // geometric tail. The tail is exact where all servers are busy, and negligible otherwise.
 type queue struct {
 	*block
-	factor wide.Number // the monomial of one unit
+	factor     wide.Number // the monomial of one unit
+	firstRatio wide.Number // the chance of one unit over that of none
 
 	first               int // the length at which the table starts
 	chances, cumulative []float64
@@ -61,13 +62,15 @@ func (l *Law) newQueue(b *block, tables *ledger) (*queue, error) {
 		longest = min(longest, (petri.MaxTokens-b.base[i])/int(x.Value))
 		saturated = max(saturated, l.services[x.Index].servers-b.base[i]-1)
 	}
-	ratio := func(n int) float64 { // of the chance of n+1 to that of n
+	wideRatio := func(n int) wide.Number { // of the chance of n+1 to that of n
 		r := q.factor
 		for i, x := range b.unit {
 			r = r.Over(l.services[x.Index].falling(b.base[i]+(n+1)*int(x.Value), int(x.Value)))
 		}
-		return r.Float()
+		return r
 	}
+	ratio := func(n int) float64 { return wideRatio(n).Float() }
+	q.firstRatio = wideRatio(0)
 	likeliest := sort.Search(longest, func(n int) bool { return ratio(n) < 1 })
 	err := q.tabulate(likeliest, saturated, longest, ratio, tables)
 	if err != nil {
@@ -134,12 +137,15 @@ func (q *queue) chance(n int) float64 {
 	return q.tail * (1 - q.ratio) * math.Pow(q.ratio, float64(n-q.end()))
 }
 
-func (q *queue) mean() float64 {
+func (q *queue) mean() wide.Number {
+	if q.firstRatio.Float() < negligible { // the table may have lost its digits, and no longer queue counts
+		return q.firstRatio
+	}
 	sum := q.tail * (float64(len(q.chances)) + q.ratio/(1-q.ratio))
 	for i, chance := range q.chances {
 		sum += float64(i) * chance
 	}
-	return float64(q.first) + sum
+	return wide.Of(float64(q.first) + sum)
 }
 
 // window returns lengths such that those below, and those above, each have at most some chance.
