@@ -64,7 +64,7 @@ func listedMeans(t *testing.T, c *testnet.Chain, request *measure.Request) *meas
 		want.AddMass(0, marking[0]+marking[1], law[i])
 		for _, move := range c.Moves[i] {
 			timed := &net.Transitions[move.Transition]
-			want.Utilisation[move.Transition] += law[i] * measure.Busy(timed, timed.Degree(marking))
+			want.Utilisation[move.Transition] += law[i] * measure.Busy(timed, timed.Degree(marking), marking)
 		}
 	}
 	// With every marking taken as tangible, the law has the flows of immediate firings too.

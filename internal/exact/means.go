@@ -93,7 +93,7 @@ func (s *space) addFirings(sums *sums, mass wide.Number) {
 		t, flow := &s.system.Net.Transitions[f.transition], mass.Times(wide.Of(f.rate))
 		addTo(&sums.Throughput[f.transition], flow, 1)
 		if !t.Immediate {
-			addTo(&sums.utilisation[f.transition], mass, measure.Busy(t, t.Degree(s.marking)))
+			addTo(&sums.utilisation[f.transition], mass, measure.Busy(t, t.Degree(s.marking), s.marking))
 		}
 		if len(t.Assignments) > 0 {
 			s.fire(f.transition)

@@ -113,7 +113,7 @@ func (r *Run) noteWork(cluster int) {
 	c, w := &r.clusters[cluster], &r.work[cluster]
 	for _, t := range c.members {
 		if r.laws[t] != nil && (c.race || t == w.transition) {
-			r.busy[t].Set(measure.Busy(&r.net.Transitions[t], w.started), r.now)
+			r.busy[t].Set(measure.Busy(&r.net.Transitions[t], w.started, r.marking), r.now)
 		}
 	}
 }

@@ -84,15 +84,6 @@ func eachArcGain(net *petri.Net, visit func(transition, place int, gain float64)
 	}
 }
 
-// Busy returns the share of a timed transition's servers that are at work at an enabling
-// degree, which is 0 wherever its rate is. Infinitely many count as one.
-func Busy(t *petri.Transition, degree int) float64 {
-	if t.Servers <= 1 || t.Servers == petri.Infinite || t.RateByDegree != nil {
-		return float64(min(degree, 1))
-	}
-	return float64(min(degree, t.Servers)) / float64(t.Servers)
-}
-
 // Undefined reports a measure that has no finite value in a marking of the steady state.
 type Undefined struct{ Measure string }
 

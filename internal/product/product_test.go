@@ -170,7 +170,7 @@ func expectChain(t *testing.T, net *petri.Net) {
 	for m, marking := range chain.Markings {
 		chances = append(chances, chance(law, marking...))
 		for i := range net.Transitions {
-			want.Utilisation[i] += stationary[m] * measure.Busy(&net.Transitions[i], net.Transitions[i].Degree(marking))
+			want.Utilisation[i] += stationary[m] * measure.Busy(&net.Transitions[i], net.Transitions[i].Degree(marking), marking)
 		}
 		for i, f := range asked.Net.Measures {
 			want.Measures[i] += stationary[m] * f.Formula.At(marking)

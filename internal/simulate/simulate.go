@@ -209,7 +209,7 @@ func (r *Run) updateRate(transition int32) {
 			degree = 0
 		}
 	}
-	r.busy[transition].Set(measure.Busy(t, degree), r.now)
+	r.busy[transition].Set(measure.Busy(t, degree, r.marking), r.now)
 	if r.rate[transition].Set(rate, r.now); rate != r.rates.at(transition) {
 		r.rates.set(transition, rate)
 	}
