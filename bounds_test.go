@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"strings"
 	"testing"
 
 	"github.com/coalesce-spn/coalesce"
@@ -146,6 +147,17 @@ func TestAPreselectedChoiceIsNotTakenForARace(t *testing.T) {
 	for i, want := range []float64{3. / 16, 1. / 16, 1. / 4} {
 		if e := b.Throughput[i]; e.Low.Value > want || e.High.Value < want {
 			t.Errorf("got %v, want %v within", e, want)
+		}
+	}
+}
+
+func TestCheckCallsANetWithDelaysLiveOnlyIfAllOfItFires(t *testing.T) {
+	const ring = "place A = 1, B\ntransition go: A -> B delay uniform(1, 2)\ntransition back: B -> A immediate\n"
+	for extra, live := range map[string]bool{"": true, "transition late: B -> A rate 1": false, "transition off: A -> B rate 0": false} {
+		v, err := coalesce.Check(t.Context(), testnet.Parse(t, ring+extra), coalesce.Options{})
+		testnet.Must(t, err)
+		if strings.Contains(v.Explanation(), "is live") != live || strings.Contains(v.Explanation(), "never fire") == live {
+			t.Errorf("with %q: %s", extra, v.Explanation())
 		}
 	}
 }

@@ -62,10 +62,14 @@ func counted[T any](n int, results iter.Seq2[T, error]) iter.Seq2[T, error] {
 
 func maxplusVerdict(model *maxplus.Model) *Verdict {
 	v := &Verdict{Status: Unknown, Bounds: slices.Clone(model.Bounds)}
-	v.unknown = "the net is live and bounded, but some part of it has only bounded times, so its steady state may depend on the start; " +
+	sound := "the net is live and bounded"
+	if !model.AllFire() {
+		sound = "the net is bounded, and live apart from transitions that never fire"
+	}
+	v.unknown = sound + ", but some part of it has only bounded times, so its steady state may depend on the start; " +
 		"if maxplus draws a sample, it does not"
 	if model.Regenerates() {
-		v.unknown = "the net is live and bounded, and forgets its past during a long firing, so there is one steady state; " +
+		v.unknown = sound + ", and forgets its past during a long firing, so there is one steady state; " +
 			"the markings are not counted, and the delays may rule some out"
 	}
 	return v

@@ -131,7 +131,9 @@ func Compute(ctx context.Context, r Request) (*Result, error) {
 		*lists[q.kind] = append(*lists[q.kind], o.interval(q))
 	}
 	result.VisitRatios = o.shares(ratios)
-	result.Facts.Live = m.facts.Live && m.noneDead()
+	// The bounds need only that the transitions which were kept go on firing. The net is not
+	// live if any was dropped, be it by a capacity, a guard or a rate of 0.
+	result.Facts.Live = m.facts.Live && len(m.transitions) == len(r.Net.Transitions)
 	o.advise(result)
 	result.Size, result.Notices = o.size, m.notices
 	return result, nil

@@ -217,3 +217,54 @@ func TestCyclesReductionsAndEmbeddedNetworksHoldOnFreeChoiceNets(t *testing.T) {
 		}
 	}
 }
+
+// Each net has a cycle that goes on for ever, and a transition that something keeps from firing.
+func TestANetWithATransitionThatNeverFiresIsNotLive(t *testing.T) {
+	const cycle = "place Free = 1, Held capacity 1\ntransition take: Free -> Held rate 2\ntransition give: Held -> Free rate 3\n"
+	if r := compute(t, Request{Net: testnet.Parse(t, cycle)}); !r.Facts.Live {
+		t.Error("the cycle alone is not proved live")
+	}
+	for _, dead := range []string{
+		"transition t: Free -> 2 Held rate 1",
+		"transition t: Free -> Held rate 0",
+		"transition t: Free -> Held rate Held",
+		"transition t: Free -> Held rate 1 when 1 > 2",
+		"transition t: Free -> Held rate 1 when Free < 1",
+		"transition t: Free -> Held rate 1 when Free * Held > 0",
+		"transition t: Free -> Held rate 1 read Held",
+		"transition t: (Free + 1) Free -> Held rate 1",
+		"transition t: Free -> Held immediate weight 0",
+		"place Step\ntransition u: Free -> Step rate 1\ntransition v: Step -> Held immediate\ntransition t: Step -> Held rate 1",
+		"place Step\ntransition u: Free -> Step rate 1\ntransition v: Step -> Held immediate priority 2\ntransition t: Step -> Held immediate",
+		"place Once = 1\ntransition t: Once -> 0 rate 1",
+	} {
+		net := testnet.Parse(t, cycle+dead)
+		net.Name = dead
+		exact, r := solve(t, net, testnet.Explore(net))[0], compute(t, Request{Net: net})
+		if exact.live || r.Facts.Live {
+			t.Errorf("%s: the chain is live: %v; proved %+v", dead, exact.live, r.Facts)
+		}
+		expectEnclosed(t, net, r, exact)
+	}
+}
+
+// Disabling a transition may leave the others live, and the bounds on those must still hold.
+func TestRandomNetsWithADisabledTransitionAreEnclosed(t *testing.T) {
+	t.Parallel()
+	for seed := range uint64(120) {
+		net := testnet.FreeChoice(seed)
+		if seed%2 == 1 {
+			net = testnet.RandomGSPN(seed, seed%4 == 1)
+		}
+		net.Transitions[int(seed/2)%len(net.Transitions)].Disabled = true
+		chain := testnet.Explore(net)
+		if len(chain.Markings) > 200 || chain.Status() == "timeless" || slices.ContainsFunc(net.Transitions, func(t petri.Transition) bool { return t.Delay != nil }) {
+			continue
+		}
+		exact, r := solve(t, net, chain), compute(t, Request{Net: net})
+		expectFacts(t, net, chain, r, exact)
+		for _, a := range exact {
+			expectEnclosed(t, net, r, a)
+		}
+	}
+}

@@ -150,6 +150,11 @@ func isEventGraph(net *petri.Net) bool {
 	return !slices.ContainsFunc(arcs, func(n [2]int) bool { return n != [2]int{1, 1} })
 }
 
+// AllFire reports whether no transition is disabled, or always loses to an immediate one.
+func (m *Model) AllFire() bool {
+	return !slices.ContainsFunc(m.bare.Transitions, func(t petri.Transition) bool { return t.Disabled })
+}
+
 // Cycles returns the transitions that have a cycle time of their own. All those of a
 // connected event graph fire equally often, and the first stands for them.
 func (m *Model) Cycles() (transitions []int) {
