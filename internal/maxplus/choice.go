@@ -27,10 +27,11 @@ type choice struct {
 	times        []*draw.Time // by transition of the part
 	pick, byMean draw.Choice
 	maxSteps     uint64
+	longest      longestTimes
 }
 
 func (m *Model) newChoice(ctx context.Context, o outline) (*choice, error) {
-	c := &choice{net: o.Net, maxSteps: cmp.Or(m.budget.MaxSteps, DefaultPieces)}
+	c := &choice{net: o.Net, maxSteps: cmp.Or(m.budget.MaxSteps, DefaultPieces), longest: m.longestTimes(o)}
 	before := m.held
 	var err error
 	if c.markings, err = listMarkings(ctx, o.Net, maxMarkings, func(bytes int64) error {
@@ -95,7 +96,7 @@ func (s *stacker) heap(ctx context.Context, past draw.Key, whole bool) (marking 
 			}
 		}
 		if s.horizon == s.maxSteps {
-			return 0, nil, matrix.NoRankOne(s.maxSteps)
+			return 0, nil, s.longest.noRankOne(s.maxSteps)
 		}
 	}
 }

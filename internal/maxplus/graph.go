@@ -30,6 +30,7 @@ type graph struct {
 	entries  int
 	byMean   draw.Choice
 	maxSteps uint64
+	longest  longestTimes
 }
 
 type node struct {
@@ -51,7 +52,7 @@ type wait struct {
 }
 
 func (m *Model) newGraph(ctx context.Context, o outline, shape *blocking.Graph) (*graph, error) {
-	g := &graph{nodes: make([]node, len(o.transitions)), order: shape.Order(), maxSteps: cmp.Or(m.budget.MaxSteps, DefaultRounds)}
+	g := &graph{nodes: make([]node, len(o.transitions)), order: shape.Order(), maxSteps: cmp.Or(m.budget.MaxSteps, DefaultRounds), longest: m.longestTimes(o)}
 	tokens, means := 0, make([]float64, len(g.nodes))
 	for p, place := range o.Places {
 		g.producer, tokens = append(g.producer, shape.Producer(p)), tokens+place.Tokens

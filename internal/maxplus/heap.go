@@ -27,6 +27,7 @@ type Heap struct {
 	pick    draw.Choice
 	clock   draw.Clock
 	budget  Budget
+	longest longestTimes
 }
 
 type piece struct {
@@ -66,7 +67,12 @@ func NewHeap(heap *heaps.Heap, budget Budget) (*Heap, error) {
 	h := &Heap{columns: len(heap.Columns), pick: draw.NewChoice(weights), clock: clock, budget: budget}
 	for _, p := range heap.Pieces {
 		own := piece{delay: clock.Time(p.Delay)}
+		h.longest.note(p.Name, p.Delay)
 		for _, c := range p.Cells {
+			h.longest.note(p.Name, c.For)
+			if len(p.Cells) > 1 { // a lone cell rests on the heap, however late it starts
+				h.longest.note(p.Name, c.After)
+			}
 			own.cells = append(own.cells, cell{c.Column, clock.Time(c.After), clock.Time(c.For)})
 		}
 		h.pieces = append(h.pieces, own)
@@ -151,7 +157,7 @@ func (p *pile) couple(ctx context.Context, past draw.Key) ([]int64, error) {
 			return slices.Clone(p.Row(0)), nil
 		}
 		if back == p.budget.MaxSteps {
-			return nil, matrix.NoRankOne(back)
+			return nil, p.longest.noRankOne(back)
 		}
 		if back%256 == 0 && ctx.Err() != nil {
 			return nil, context.Cause(ctx)

@@ -43,7 +43,7 @@ func (s *state) byProduct(ctx context.Context, past draw.Key) (ends []int64, ste
 	}
 	for ; !s.rankOne(); steps++ {
 		if steps == s.maxSteps {
-			return nil, 0, matrix.NoRankOne(steps)
+			return nil, 0, s.longest.noRankOne(steps)
 		}
 		if err := s.load(ctx, past, steps); err != nil {
 			return nil, 0, err
@@ -73,7 +73,7 @@ func (s *state) byPivot(ctx context.Context, past draw.Key) ([]int64, error) {
 			return ends, err
 		}
 		if middle == farthest {
-			return nil, matrix.NoRankOne(s.maxSteps)
+			return nil, s.longest.noRankOne(s.maxSteps)
 		}
 	}
 }
@@ -180,7 +180,7 @@ func (s *state) rises(ctx context.Context, past draw.Key, u int64) (bool, error)
 			return u < least, nil
 		}
 		if steps == s.maxSteps {
-			return false, matrix.NoRankOne(steps)
+			return false, s.longest.noRankOne(steps)
 		}
 		next := min(steps+s.stride(), s.maxSteps)
 		if err := s.back(ctx, past, steps, next); err != nil {

@@ -119,7 +119,7 @@ func TestALongPastNeitherOverflowsNorTakesMemory(t *testing.T) {
 		runtime.ReadMemStats(&before)
 		_, _, err := s.byProduct(context.Background(), 1)
 		runtime.ReadMemStats(&after)
-		if err == nil || err.Error() != matrix.NoRankOne(steps).Error() {
+		if err == nil || err.Error() != s.longest.noRankOne(steps).Error() {
 			t.Fatalf("got %v", err)
 		}
 		return after.TotalAlloc - before.TotalAlloc

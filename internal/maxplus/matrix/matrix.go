@@ -7,7 +7,6 @@
 package matrix
 
 import (
-	"fmt"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/limit"
@@ -29,15 +28,6 @@ func Finite(x int64) bool { return x > lowest }
 var ErrRange = &limit.Error{
 	Cause:  "a time or a wait is over 10^5 times the sum of all mean times, which the (max,plus) method's clock cannot hold",
 	Remedy: "use laws with lighter tails, and no very rare branch",
-}
-
-// NoRankOne reports a product that has not reached rank one after so many steps.
-func NoRankOne(steps uint64) error {
-	return &limit.Error{
-		Cause: fmt.Sprintf("the (max,plus) product has not reached rank one %d steps back, so the present still depends on the start. "+
-			"With constant or narrowly bounded times it may never do so: tokens keep their spacing for ever, and each start has a regime of its own", steps),
-		Remedy: "give one time an unbounded law, such as an Erlang with many phases, or raise --max-steps if the model only mixes slowly",
-	}
 }
 
 // Matrix belongs to one goroutine.
