@@ -15,13 +15,13 @@ import (
 type Status string
 
 // A net has one steady state if it is Ergodic or Transient. An Unbounded one may have
-// one too, in product form.
+// one too, as a stable queue does. That is decided only for nets in product form.
 const (
 	Ergodic   Status = "ergodic"   // every marking leads to every other
 	Transient Status = "transient" // one closed class, and markings that are left for good
 	Deadlock  Status = "deadlock"  // some reachable marking enables no transition
 	Reducible Status = "reducible" // several closed classes
-	Unbounded Status = "unbounded" // some place grows without limit
+	Unbounded Status = "unbounded" // some place can hold any number of tokens
 	Timeless  Status = "timeless"  // from some marking on, immediate transitions fire for ever
 	Unknown   Status = "unknown"   // the net has delays, and which markings occur is not known
 )
@@ -143,7 +143,9 @@ func (v *Verdict) Explanation() string {
 		if v.open != "" {
 			return v.open
 		}
-		return fmt.Sprintf("place %q grows without limit: %s, the sequence %s can repeat for ever; bound the place with an inhibitor arc or a complementary place",
+		return fmt.Sprintf("place %q can grow without limit: %s, the sequence %s can repeat for ever. "+
+			"The net may still have a steady state, if tokens leave faster than they come, but only product forms are solved without a bound; "+
+			"give the place a capacity or an inhibitor arc, and raise that until the results stop changing",
 			v.GrowingPlace, after(v.Witness[:len(v.Witness)-len(v.Repeat)]), text.Sequence(v.Repeat))
 	}
 	return string(v.Status)

@@ -16,8 +16,8 @@ var (
 	// ErrInvalid marks a model that cannot be read, or a bad net or option.
 	ErrInvalid = errors.New("invalid input")
 
-	// ErrNotApplicable marks a net that has no unique steady state, or to which
-	// the method asked for does not apply.
+	// ErrNotApplicable marks a net that is not shown to have one steady state, or to
+	// which the method asked for does not apply.
 	ErrNotApplicable = errors.New("the method does not apply")
 
 	// ErrLimit marks a budget or a stated limit that was reached.
@@ -59,13 +59,16 @@ func classified(err error) error {
 	return err
 }
 
-// SteadyStateError refuses a net that has no unique steady state. It is an
-// [ErrNotApplicable].
+// SteadyStateError refuses a net that has no unique steady state, or an [Unbounded] one,
+// of which that is not known. It is an [ErrNotApplicable].
 type SteadyStateError struct {
 	Verdict *Verdict
 }
 
 func (e *SteadyStateError) Error() string {
+	if e.Verdict.Status == Unbounded {
+		return "the net is unbounded: " + e.Verdict.Explanation()
+	}
 	return fmt.Sprintf("no unique steady state (%s): %s", e.Verdict.Status, e.Verdict.Explanation())
 }
 

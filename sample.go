@@ -34,8 +34,9 @@ type Sampler struct {
 type door = inside.Door
 
 // NewSampler does the work that all samples share. It refuses a net that has no
-// unique steady state with a [*SteadyStateError], or with another [ErrNotApplicable] if
-// the net is unbounded and in product form.
+// unique steady state, or that is unbounded and has no product form, with a
+// [*SteadyStateError]. An unbounded net whose product form cannot be sampled gets another
+// [ErrNotApplicable].
 func NewSampler(ctx context.Context, net *petri.Net, options Options) (*Sampler, error) {
 	planner, err := newPlanner(net, options)
 	if err != nil {

@@ -156,3 +156,21 @@ func TestStandInRatesAreOnlyChecked(t *testing.T) {
 		t.Errorf("got %v", err)
 	}
 }
+
+// Jobs come in pairs at the rate 1, and are served at the rate 4. By the formula for batch
+// arrivals, the queue has the mean 3/2.
+func TestAnUnboundedNetIsNotDeniedASteadyState(t *testing.T) {
+	const pairs = "\ntransition in: 0 -> 2 Q rate 1\ntransition out: Q -> 0 rate 4"
+	net := testnet.Parse(t, "place Q"+pairs)
+	_, sampling := coalesce.NewSampler(t.Context(), net, coalesce.Options{})
+	_, solving := coalesce.Solve(t.Context(), net, coalesce.SolveOptions{}, coalesce.Options{})
+	_, diagnosing := coalesce.Modes(t.Context(), net, 1, coalesce.Options{})
+	for _, err := range []error{sampling, solving, diagnosing} {
+		refusal, ok := errors.AsType[*coalesce.SteadyStateError](err)
+		if !ok || refusal.Verdict.Status != coalesce.Unbounded || strings.Contains(err.Error(), "no unique") ||
+			!strings.Contains(err.Error(), "may still have a steady state") || !strings.Contains(err.Error(), "capacity") {
+			t.Errorf("got %v", err)
+		}
+	}
+	expectDigits(t, "with a capacity", solveBy(t, "auto", "place Q capacity 100"+pairs).MeanTokens, "Q", 1.5)
+}

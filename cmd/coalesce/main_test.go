@@ -122,7 +122,7 @@ const (
 func TestCheckReportsAndSampleRefuses(t *testing.T) {
 	for model, want := range map[string]struct{ check, refusal string }{
 		deadlock:  {"3 deadlock [t t] [] []", "after firing [t×2]"},
-		unbounded: {" unbounded [t u] [] [u]C", `place "C" grows without limit: after firing [t], the sequence [u]`},
+		unbounded: {" unbounded [t u] [] [u]C", `place "C" can grow without limit: after firing [t], the sequence [u]`},
 		reducible: {"3 reducible", "and in another after firing"},
 	} {
 		r := decode[struct {

@@ -50,10 +50,16 @@ type Plan struct {
 	Analysis *saturation.Analysis // nil if the engine needs none
 }
 
-// NoSteadyState refuses a net on the strength of its analysis.
+// NoSteadyState refuses a net whose analysis has found no single, finite closed class. An
+// unbounded net may have a steady state all the same.
 type NoSteadyState struct{ Analysis *saturation.Analysis }
 
-func (e *NoSteadyState) Error() string { return "no unique steady state: " + string(e.Analysis.Status) }
+func (e *NoSteadyState) Error() string {
+	if e.Analysis.Status == saturation.Unbounded {
+		return "the net is unbounded, and this method needs a bound on every place; give the growing place a capacity"
+	}
+	return "no unique steady state: " + string(e.Analysis.Status)
+}
 
 // NotMarkov refuses a net for a transition with a delay.
 type NotMarkov struct{ Transition *petri.Transition }
@@ -92,7 +98,7 @@ func (p *Planner) Rerated(net *petri.Net, budget Budget) *Planner {
 	return &Planner{Net: net, Budget: budget, flows: p.flows, analysis: &analysis}
 }
 
-// Recurrent is Analysis for a net with one steady state. Any other gets a *NoSteadyState.
+// Recurrent is Analysis for a bounded net with one steady state. Any other gets a *NoSteadyState.
 func (p *Planner) Recurrent(ctx context.Context) (*saturation.Analysis, error) {
 	a, err := p.Analysis(ctx)
 	if err == nil && a.Recurrent == nil {

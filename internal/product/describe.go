@@ -140,6 +140,6 @@ func (l *Law) undecided(ctx context.Context, growing int) error {
 		}
 	}
 	d := l.Describe()
-	return &OpenError{Description: d, Reason: fmt.Sprintf("the net has the invariant measure %s, but place %q is unbounded and no simple queue: %s; bound that place to solve or sample the net",
+	return &OpenError{Description: d, Reason: fmt.Sprintf("the net has the invariant measure %s, but place %q is unbounded and no simple queue: %s; give that place a capacity to solve or sample the net, and raise it until the results stop changing",
 		text.Abridged(d.Factors, " × ", listed), l.net.Places[growing].Name, question)}
 }

@@ -22,7 +22,7 @@ const (
 	Transient Status = "transient" // one closed class, and markings that are left for good
 	Deadlock  Status = "deadlock"  // some marking enables no transition
 	Reducible Status = "reducible" // several closed classes
-	Unbounded Status = "unbounded" // some place grows without limit
+	Unbounded Status = "unbounded" // some place can hold any number of tokens
 	Timeless  Status = "timeless"  // from some marking on, immediate transitions fire for ever
 )
 
