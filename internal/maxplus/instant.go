@@ -86,7 +86,7 @@ func (y *system) resumeGraph(p *part, ends, times []int64, u int64) {
 	}
 	for i, t := range p.transitions {
 		c := y.cluster[t]
-		y.work[c].decided, y.work[c].transition, y.work[c].ticks = true, t, times[i]
+		y.work[c].decided, y.work[c].transition, y.work[c].ticks = true, t, float64(times[i])
 		for age := range g.nodes[i].servers {
 			y.work[c].idle--
 			y.schedule(release, c, ends[g.entry(i, age)]-now)
@@ -135,5 +135,5 @@ func (y *system) resumeChoice(p *part, heights []int64, transition int, ticks, u
 		}
 	}
 	w := &y.work[y.cluster[p.transitions[transition]]]
-	w.decided, w.transition, w.ticks = true, p.transitions[transition], ticks
+	w.decided, w.transition, w.ticks = true, p.transitions[transition], float64(ticks)
 }

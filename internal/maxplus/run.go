@@ -18,6 +18,7 @@ type Run struct {
 	*system
 	request *measure.Request
 
+	origin       float64 // the ticks from the start to the time that now counts as 0
 	began, noted float64 // when the averages began, and how far the sums reach
 	tokens, busy []measure.Track
 	sums         *measure.Means // over ticks: measures and distributions; and the firings
@@ -38,7 +39,7 @@ func (r *Run) Start(ctx context.Context, stream update.Stream, random *rand.Rand
 		return err
 	}
 	r.source.Seek(draw.Key(random.Uint64()), 0)
-	r.watcher, r.began, r.noted, r.sums = r, 0, 0, r.request.NewMeans()
+	r.watcher, r.origin, r.began, r.noted, r.sums = r, 0, 0, 0, r.request.NewMeans()
 	r.tokens, r.busy = make([]measure.Track, len(r.net.Places)), make([]measure.Track, len(r.net.Transitions))
 	for p := range r.tokens {
 		r.noteTokens(p)
@@ -50,11 +51,11 @@ func (r *Run) Start(ctx context.Context, stream update.Stream, random *rand.Rand
 }
 
 // Time returns the model time since the start.
-func (r *Run) Time() float64 { return r.now / float64(r.clock) }
+func (r *Run) Time() float64 { return (r.origin + r.now) / float64(r.clock) }
 
 // Advance goes on until a time, or until time has passed before so many firings.
 func (r *Run) Advance(ctx context.Context, until float64, firings int) error {
-	end := math.Ceil(until * float64(r.clock)) // events come at whole ticks, and so must the end
+	end := max(math.Ceil(until*float64(r.clock))-r.origin, r.now) // events come at whole ticks, and so must the end
 	for n := 1; r.due(end); n++ {
 		if at := r.events.Least().at; at > r.now {
 			if firings--; firings < 0 {
@@ -63,6 +64,10 @@ func (r *Run) Advance(ctx context.Context, until float64, firings int) error {
 			if err := r.hold(at); err != nil {
 				return err
 			}
+			if at > latestTick {
+				end -= at
+				r.moveOrigin(at)
+			}
 		}
 		if r.step(); n%1024 == 0 && ctx.Err() != nil {
 			return context.Cause(ctx)
@@ -70,6 +75,23 @@ func (r *Run) Advance(ctx context.Context, until float64, firings int) error {
 	}
 	r.now = end
 	return r.hold(end)
+}
+
+// latestTick leaves room, among the whole numbers that floats hold exactly, for the times
+// that are under way.
+const latestTick = 1 << 52
+
+// moveOrigin counts all times from a later one. A clock that only ran on would become too
+// coarse for the short firings.
+func (r *Run) moveOrigin(ticks float64) {
+	r.origin += ticks
+	r.now, r.began, r.noted = r.now-ticks, r.began-ticks, r.noted-ticks
+	r.events.Shift(func(e *timedEvent) { e.at -= ticks })
+	for _, tracks := range [][]measure.Track{r.tokens, r.busy} {
+		for i := range tracks {
+			tracks[i].Since -= ticks
+		}
+	}
 }
 
 // hold counts the present marking up to a time. One that lasts no time is never evaluated.

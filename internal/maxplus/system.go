@@ -31,7 +31,7 @@ type work struct {
 	// The next firing, if the accepted step has decided it.
 	decided    bool
 	transition int
-	ticks      int64
+	ticks      float64
 }
 
 type system struct {
@@ -104,10 +104,10 @@ func (y *system) begin(index int) {
 	for w.idle > 0 && w.started < degree {
 		if !w.decided {
 			w.transition = c.members[c.route.Draw(&y.source)]
-			w.ticks = y.times[w.transition].Draw(&y.source)
+			w.ticks = y.times[w.transition].Uncut(&y.source)
 		}
 		w.idle, w.started, w.decided = w.idle-1, w.started+1, false
-		if y.events.Push(timedEvent{y.now + float64(w.ticks), w.transition, firing}); y.watcher != nil {
+		if y.events.Push(timedEvent{y.now + w.ticks, w.transition, firing}); y.watcher != nil {
 			y.watcher.noteWork(index)
 		}
 	}

@@ -16,6 +16,13 @@ func (q *Queue[T]) Len() int { return len(q.items) }
 // Least returns the item that Pop would. The queue must not be empty.
 func (q *Queue[T]) Least() T { return q.items[0] }
 
+// Shift changes every item, in a way that must leave their order as it is.
+func (q *Queue[T]) Shift(change func(item *T)) {
+	for i := range q.items {
+		change(&q.items[i])
+	}
+}
+
 // Push adds an item.
 func (q *Queue[T]) Push(item T) {
 	q.items = append(q.items, item)

@@ -70,12 +70,18 @@ func (t *Time) Draw(s *Source) int64 { return t.ticks(t.plain(s)) }
 // Biased returns a length-biased time in ticks.
 func (t *Time) Biased(s *Source) int64 { return t.ticks(t.biased(s)) }
 
+// Uncut is Draw for those who can take a time of TooLong or more.
+func (t *Time) Uncut(s *Source) float64 { return math.Floor(t.halfUp(t.plain(s))) }
+
 func (t *Time) ticks(time float64) int64 {
-	if ticks := float64(time*float64(t.clock)) + 0.5; ticks < TooLong {
+	if ticks := t.halfUp(time); ticks < TooLong {
 		return int64(ticks)
 	}
 	return TooLong
 }
+
+// halfUp returns a number whose whole part is the nearest count of ticks.
+func (t *Time) halfUp(time float64) float64 { return float64(time*float64(t.clock)) + 0.5 }
 
 // Time returns the time with a valid law, or the time 0 for nil.
 func (c Clock) Time(law *petri.Delay) Time {
