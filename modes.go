@@ -106,7 +106,7 @@ func layeredPlan(ctx context.Context, net *petri.Net, options Options) (*plan.Pl
 	if err != nil {
 		return nil, nil, err
 	}
-	p, err := planner.Engine(ctx, plan.MDD)
+	p, err := planner.WholeSet(ctx, plan.MDD)
 	return planner, p, classified(err)
 }
 

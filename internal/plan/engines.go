@@ -48,6 +48,17 @@ const (
 
 // Engine prepares the coupling engine with that name. Auto is the fastest that is valid.
 func (p *Planner) Engine(ctx context.Context, name string) (*Plan, error) {
+	plan, err := p.engine(ctx, name)
+	if err == nil {
+		err = p.checkFaint(ctx, plan)
+	}
+	if err != nil {
+		return nil, err
+	}
+	return plan, nil
+}
+
+func (p *Planner) engine(ctx context.Context, name string) (*Plan, error) {
 	switch name {
 	case Blocking:
 		return p.blocking(ctx)

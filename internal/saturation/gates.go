@@ -51,3 +51,26 @@ func Gates(ctx context.Context, a *Analysis, markings [][]int32, rare func(trans
 	})
 	return gates, err
 }
+
+// Parted reports whether the closed class falls into several without the rare transitions.
+// The error may be mdd.ErrWork.
+func Parted(ctx context.Context, a *Analysis, rare func(transition int) bool, config mdd.Config) (parted bool, err error) {
+	x := newExplorer(ctx, a.System, Options{Forest: config})
+	f := x.forest
+	defer f.Close()
+	f.LimitWork(gatesWork)
+	err = f.Try(ctx, func() {
+		open, everyday := x.capped(petri.MaxTokens), func(e *event.Event) bool { return !rare(e.Transition) }
+		ahead, behind := x.newSaturator(forward, everyday, open), x.newSaturator(backward, everyday, open)
+		all := f.Keep(f.Import(a.Recurrent))
+		// A marking lies in a closed class if all that it reaches leads back to it. If not, the
+		// part that does not lead back holds one.
+		for trap := all; trap != mdd.Empty; {
+			marking := f.Keep(f.Singleton(f.First(trap)))
+			leading := f.Keep(behind.closure(marking, all))
+			parted = leading != all
+			trap = f.Apply(mdd.Difference, ahead.closure(marking, mdd.Full), leading)
+		}
+	})
+	return parted, err
+}
