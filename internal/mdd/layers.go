@@ -122,3 +122,13 @@ func (ls Layers) Size() (nodes, edges int) {
 	}
 	return nodes, edges
 }
+
+// First returns the marking that takes the first edge of each node.
+func (ls Layers) First() []int32 {
+	marking, node := make([]int32, len(ls)), Node(0)
+	for level := range ls {
+		edge := ls[level].Node(node)[0]
+		marking[level], node = edge.Value, edge.Child
+	}
+	return marking
+}

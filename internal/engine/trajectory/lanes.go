@@ -71,6 +71,17 @@ func (l *Lanes) Len() int { return l.count }
 // Work returns the effort so far beyond that of stepping one marking.
 func (l *Lanes) Work() int64 { return l.work }
 
+// Enables reports whether a rule fires in some marking.
+func (l *Lanes) Enables(rule int32) bool {
+	columns, stride := (*target)(l).words()
+	for lane := range l.count {
+		if l.program.enables(rule, columns[lane:], stride) {
+			return true
+		}
+	}
+	return false
+}
+
 // leastMergeSteps is about what a merge costs, in steps.
 func (l *Lanes) leastMergeSteps() int { return 32 + 8*l.program.words }
 
