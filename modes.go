@@ -19,14 +19,22 @@ type Diagnosis struct {
 	Survivors [][]int
 
 	// Runs is the number of independent couplings, and Agreeing the number that saw
-	// just so many modes.
+	// just so many regions.
 	Runs, Agreeing int
+
+	// Dismissed counts the regions in which trajectories lingered too, but which are no
+	// modes: they hold next to no probability, or are soon left.
+	Dismissed int
+
+	// Unweighed says that the modes' probabilities could not be compared, so that some
+	// may hold next to none.
+	Unweighed bool
 
 	// Over the agreeing runs: the most steps that it took to come down to the
 	// survivors, and the fewest for which they were then seen to stay apart.
 	ReachedSteps, PlateauSteps uint64
 
-	// PlateauTime is PlateauSteps in the model's unit of time.
+	// PlateauTime is the least model time for which they were seen to stay apart.
 	PlateauTime float64
 
 	// Telling lists the places that tell the modes apart.
@@ -56,7 +64,8 @@ type TracePoint struct {
 }
 
 // Modes tells whether a net lingers in separate regions of its markings, and
-// which. It does not wait for those regions to couple. The diagnosis is
+// which. A mode holds a fair share of the probability, and lasts far longer than the
+// net takes to mix within it. Modes does not wait for them to couple. The diagnosis is
 // statistical: another seed may differ on a net whose regions are weakly parted.
 func Modes(ctx context.Context, net *petri.Net, seed uint64, options Options) (*Diagnosis, error) {
 	if name := options.engine(); name != plan.Auto && name != plan.MDD && options.validate() == nil {
@@ -73,7 +82,7 @@ func Modes(ctx context.Context, net *petri.Net, seed uint64, options Options) (*
 	}
 	d := &Diagnosis{
 		Survivors: r.Survivors, Runs: modes.Runs, Agreeing: r.Agreeing, ReachedSteps: r.Reached, PlateauSteps: r.Lasted,
-		PlateauTime: float64(r.Lasted) / p.Table.Lambda, Gates: r.Gates, Trace: tracePoints(r.Curve),
+		PlateauTime: r.LastedTime, Dismissed: r.Dismissed, Unweighed: r.Unweighed, Gates: r.Gates, Trace: tracePoints(r.Curve),
 	}
 	for _, t := range r.Telling {
 		d.Telling = append(d.Telling, TellingPlace{net.Places[t.Place].Name, t.Means})

@@ -3,6 +3,8 @@ package modes
 import (
 	"context"
 	"math/big"
+	"slices"
+	"sort"
 
 	"github.com/coalesce-spn/coalesce/internal/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine/layered"
@@ -16,37 +18,35 @@ type Point struct {
 	Nodes    int
 }
 
-// follower steps a set and notes its size.
-type follower struct {
-	coupling.Stepper
-	set     *layered.Set
-	stream  update.Stream
-	horizon uint64
-	curve   []Point
+// curve is the points of one coupling, from step 0 on.
+type curve []Point
+
+func (c *curve) note(step uint64, set *layered.Set) {
+	*c = append(*c, Point{step, set.Count(), set.Nodes()})
 }
 
-func follow(ctx context.Context, table *update.Table, set *layered.Set, stream update.Stream, horizon uint64) (*follower, error) {
-	f := &follower{Stepper: coupling.NewStepper(table, set), set: set, stream: stream, horizon: horizon}
-	if err := set.Reset(ctx); err != nil {
-		return nil, err
-	}
-	f.curve = []Point{{0, set.Count(), set.Nodes()}}
-	return f, nil
-}
+func (c curve) last() Point { return c[len(c)-1] }
 
-func (f *follower) last() Point { return f.curve[len(f.curve)-1] }
-
-// next takes up to most steps, and notes a point. Early on it takes fewer, so
-// that the points are evenly spread on a logarithmic scale too.
-func (f *follower) next(ctx context.Context, most uint64) error {
+// gap returns the steps to the next point. Early on they are few, so that the points are
+// evenly spread on a logarithmic scale too.
+func (c curve) gap() uint64 {
 	const growth = 12 // a point every 1/12 of the steps so far
-	at := f.last().Step
-	steps := min(at/growth+1, most, f.horizon-at)
-	if err := f.Advance(ctx, f.stream, f.horizon-at, steps); err != nil {
-		return err
+	return c.last().Step/growth + 1
+}
+
+// sideBySide returns the curve of independent parts that each take their own steps.
+func sideBySide(curves []curve) curve {
+	joint := slices.Clone(slices.MaxFunc(curves, func(a, b curve) int { return len(a) - len(b) }))
+	for i, at := range joint {
+		point := Point{Step: at.Step, Markings: big.NewInt(1)}
+		for _, c := range curves {
+			latest := c[sort.Search(len(c), func(j int) bool { return c[j].Step > at.Step })-1]
+			point.Markings.Mul(point.Markings, latest.Markings)
+			point.Nodes += latest.Nodes
+		}
+		joint[i] = point
 	}
-	f.curve = append(f.curve, Point{at + steps, f.set.Count(), f.set.Nodes()})
-	return nil
+	return joint
 }
 
 // Trace follows a pass from a horizon to time 0, as in Figures 1 and 2 of
@@ -55,12 +55,18 @@ func Trace(ctx context.Context, table *update.Table, e *layered.Engine, stream u
 	const points = 256 // at even steps; more come early on
 	set := e.Open()
 	defer set.Close()
-	f, err := follow(ctx, table, set, stream, horizon)
-	for err == nil && f.last().Step < horizon {
-		err = f.next(ctx, horizon/points+1)
-	}
-	if err != nil {
+	if err := set.Reset(ctx); err != nil {
 		return nil, err
 	}
-	return f.curve, nil
+	var c curve
+	c.note(0, set)
+	stepper := coupling.NewStepper(table, set)
+	for at := uint64(0); at < horizon; at = c.last().Step {
+		steps := min(c.gap(), horizon/points+1, horizon-at)
+		if err := stepper.Advance(ctx, stream, horizon-at, steps); err != nil {
+			return nil, err
+		}
+		c.note(at+steps, set)
+	}
+	return c, nil
 }

@@ -1,128 +1,125 @@
 package modes
 
+// What the survivors of a plateau did there, which shows how their regions differ and what
+// joins them.
+
 import (
-	"cmp"
 	"context"
 	"errors"
 	"math"
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/internal/coupling"
-	"github.com/coalesce-spn/coalesce/internal/engine/layered"
 	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/saturation"
-	"github.com/coalesce-spn/coalesce/internal/update"
 )
 
-// Telling is a place that tells modes apart.
-type Telling struct {
-	Place int
-	Means []float64 // tokens over the plateau, by mode
-}
+const (
+	// rareFirings is the most that a transition may fire in a mode, while that is
+	// watched, and still count as rare.
+	rareFirings = 2
 
-// rareFirings is the most that a transition may fire in a mode, over the whole
-// plateau, and still count as rare.
-const rareFirings = 2
+	// A region's core reaches coreReach standard deviations to each side of its means.
+	coreReach = 2
+)
 
-// sojourn is what one survivor did on the plateau.
-type sojourn struct {
-	marking         []int32   // by level
-	mean, deviation []float64 // by level
+// region is where one survivor stayed on the plateau.
+type region struct {
+	marking         []int32   // by level, at the end of the watch
+	mean, deviation []float64 // by level, over time
 	firings         []int     // by transition
+
+	// core admits most of the region's probability, and asks only about telling places.
+	core event.Event
 }
 
-// describe replays a run's plateau, to see how its modes differ and what joins them.
-func describe(ctx context.Context, report *Report, p *plan.Plan, budget plan.Budget, r *run) error {
-	set := p.Engine.(*layered.Engine).Open()
-	defer set.Close()
-	if err := set.Reset(ctx); err != nil {
-		return err
+// watch replays three quarters of a run's plateau. Near its end, a survivor may have crossed
+// into another's region and not yet have met it.
+func watch(ctx context.Context, r *run) ([]*region, error) {
+	const looks = 4096 // at least
+	survivors, pace := newHerd(r.table, r.arrivals...), r.resumed
+	regions := make([]*region, len(r.arrivals))
+	for i, m := range survivors.members {
+		regions[i] = &region{marking: m.Tokens, mean: make([]float64, len(m.Tokens)), deviation: make([]float64, len(m.Tokens)), firings: m.Firings}
 	}
-	if err := coupling.NewStepper(p.Table, set).Advance(ctx, r.stream, r.horizon, r.reached.Step); err != nil {
-		return err
-	}
-	system := p.Table.System
-	var sojourns []sojourn
-	for _, start := range set.Markings(maxModes) {
-		s, err := watch(ctx, p, r, slices.Clone(start))
-		if err != nil {
-			return err
+	length := (r.steps - r.reached.Step) / 4 * 3
+	end, elapsed := r.reached.Step+length, 0.0
+	for pace.steps < end {
+		steps, each := pace.next(survivors, min(length/looks+1, end-pace.steps))
+		held := each * float64(len(steps.Rules))
+		elapsed += held
+		for _, g := range regions {
+			g.look(held, elapsed)
 		}
-		sojourns = append(sojourns, s)
-	}
-	slices.SortFunc(sojourns, func(a, b sojourn) int { return slices.Compare(system.Marking(a.marking), system.Marking(b.marking)) })
-	telling := tellingLevels(sojourns)
-	for _, level := range telling {
-		t := Telling{Place: system.Place[level]}
-		for _, s := range sojourns {
-			t.Means = append(t.Means, s.mean[level])
-		}
-		report.Telling = append(report.Telling, t)
-	}
-	slices.SortFunc(report.Telling, func(a, b Telling) int { return cmp.Compare(a.Place, b.Place) })
-
-	rare := func(transition int) bool {
-		return !slices.ContainsFunc(sojourns, func(s sojourn) bool { return s.firings[transition] > rareFirings })
-	}
-	gates, err := saturation.Gates(ctx, p.Analysis, r.survivors, rare, budget.Forest)
-	if err != nil && !errors.Is(err, mdd.ErrWork) {
-		return err
-	}
-	if report.Joining, report.Gates = gates, gates != nil; report.Gates {
-		return nil
-	}
-	// The modes are joined by an unlikely run of everyday firings.
-	for _, e := range system.Events {
-		if slices.ContainsFunc(e.Terms, func(t event.Term) bool { return t.Delta != 0 && slices.Contains(telling, t.Level) }) {
-			report.Joining = append(report.Joining, e.Transition)
+		if err := survivors.take(ctx, steps); err != nil {
+			return nil, err
 		}
 	}
-	report.Joining = slices.Compact(report.Joining)
-	return nil
+	for _, g := range regions {
+		for level, squares := range g.deviation {
+			g.deviation[level] = math.Sqrt(max(squares, 0) / elapsed)
+		}
+	}
+	for _, level := range tellingLevels(regions) {
+		for _, g := range regions {
+			mean, reach := g.mean[level], coreReach*g.deviation[level]
+			g.core.Terms = append(g.core.Terms, event.Term{Level: level, Min: int32(math.Round(mean - reach)), Max: int32(math.Round(mean + reach))})
+		}
+	}
+	return regions, nil
 }
 
-// watch follows one survivor from the start of the plateau to its end.
-func watch(ctx context.Context, p *plan.Plan, r *run, marking []int32) (sojourn, error) {
-	const looks, longestBatch = 4096, 1 << 12
-	s := sojourn{marking, make([]float64, len(marking)), make([]float64, len(marking)), make([]int, len(p.Table.System.Net.Transitions))}
-	end := r.last().Step
-	batch := make([]int32, min((end-r.reached.Step)/looks+1, longestBatch))
-	n, settler, survivor := 0.0, p.Table.NewSettler(), update.Marking{Table: p.Table, Tokens: marking, Firings: s.firings}
-	for step := r.reached.Step; step < end; step += uint64(len(batch)) {
-		if ctx.Err() != nil {
-			return s, context.Cause(ctx)
-		}
-		batch = batch[:min(uint64(len(batch)), end-step)]
-		p.Table.Fill(batch, r.stream, r.horizon-step-1)
-		if !settler.Take(ctx, &survivor, update.Steps{Rules: batch, Stream: r.stream, Back: r.horizon - step - 1}) {
-			return s, context.Cause(ctx)
-		}
-		n++
-		for level, tokens := range marking { // Welford's update
-			before := float64(tokens) - s.mean[level]
-			s.mean[level] += before / n
-			s.deviation[level] += before * (float64(tokens) - s.mean[level])
-		}
+// look counts the present marking for some time, by Welford's update. Until the watch ends,
+// the deviations hold sums of squares.
+func (g *region) look(held, elapsed float64) {
+	for level, tokens := range g.marking {
+		before := float64(tokens) - g.mean[level]
+		g.mean[level] += before * (held / elapsed)
+		g.deviation[level] += held * before * (float64(tokens) - g.mean[level])
 	}
-	for level, squares := range s.deviation {
-		s.deviation[level] = math.Sqrt(squares / n)
-	}
-	return s, nil
 }
 
-// tellingLevels returns the levels at which the means of two modes lie further
+// rests reports whether the survivor stayed in one marking.
+func (g *region) rests() bool { return slices.Max(g.deviation) == 0 }
+
+// tellingLevels returns the levels at which the means of two regions lie further
 // apart than the tokens wander within them.
-func tellingLevels(sojourns []sojourn) (levels []int32) {
-	for level := range sojourns[0].mean {
+func tellingLevels(regions []*region) (levels []int32) {
+	for level := range regions[0].mean {
 		lowestTop, highestBottom := math.Inf(1), math.Inf(-1)
-		for _, s := range sojourns {
-			lowestTop, highestBottom = min(lowestTop, s.mean[level]+s.deviation[level]/2), max(highestBottom, s.mean[level]-s.deviation[level]/2)
+		for _, g := range regions {
+			lowestTop, highestBottom = min(lowestTop, g.mean[level]+g.deviation[level]/2), max(highestBottom, g.mean[level]-g.deviation[level]/2)
 		}
 		if lowestTop < highestBottom {
 			levels = append(levels, int32(level))
 		}
 	}
 	return levels
+}
+
+// gates returns the rare transitions of which every way between the regions takes one. It is
+// nil if they are joined by an unlikely run of everyday firings, or if the search gives up.
+func (p *part) gates(ctx context.Context, regions []*region) ([]int, error) {
+	var markings [][]int32
+	for _, g := range regions {
+		markings = append(markings, g.marking)
+	}
+	rare := func(transition int) bool {
+		return !slices.ContainsFunc(regions, func(g *region) bool { return g.firings[transition] > rareFirings })
+	}
+	gates, err := saturation.Gates(ctx, p.Analysis, markings, rare, p.budget.Forest)
+	if errors.Is(err, mdd.ErrWork) {
+		return nil, nil
+	}
+	return gates, err
+}
+
+// changing returns the transitions that change some levels.
+func changing(system *event.System, levels []int32) (transitions []int) {
+	for _, e := range system.Events {
+		if slices.ContainsFunc(e.Terms, func(t event.Term) bool { return t.Delta != 0 && slices.Contains(levels, t.Level) }) {
+			transitions = append(transitions, e.Transition)
+		}
+	}
+	return slices.Compact(transitions)
 }

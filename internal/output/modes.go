@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/dustin/go-humanize"
+	"github.com/dustin/go-humanize/english"
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/text"
@@ -25,6 +26,8 @@ type modesJSON struct {
 	Telling      []tellingJSON `json:"telling_places"`
 	Joining      []string      `json:"joining_transitions"`
 	Gates        bool          `json:"gates"`
+	Dismissed    int           `json:"dismissed_regions"`
+	Unweighed    bool          `json:"unweighed"`
 }
 
 type tellingJSON struct {
@@ -39,7 +42,7 @@ func WriteDiagnosis(w io.Writer, format Format, run Run, d *coalesce.Diagnosis) 
 	case JSON:
 		j := modesJSON{
 			len(d.Survivors), run.Seed, run.Places, d.Survivors, d.Runs, d.Agreeing, d.ReachedSteps, d.PlateauSteps, d.PlateauTime,
-			[]tellingJSON{}, append([]string{}, d.Joining...), d.Gates,
+			[]tellingJSON{}, append([]string{}, d.Joining...), d.Gates, d.Dismissed, d.Unweighed,
 		}
 		for _, t := range d.Telling {
 			j.Telling = append(j.Telling, tellingJSON(t))
@@ -58,13 +61,17 @@ func WriteDiagnosis(w io.Writer, format Format, run Run, d *coalesce.Diagnosis) 
 func diagnosisTable(run Run, d *coalesce.Diagnosis) string {
 	comma := func(steps uint64) string { return humanize.Comma(int64(steps)) }
 	if len(d.Survivors) == 1 {
+		outcome := "all trajectories met with no long plateau,"
+		if d.Dismissed > 0 {
+			outcome = "the trajectories settled"
+		}
 		return fmt.Sprintf("%s has 1 mode.\n\n", text.Name(run.Model)) + sentence(fmt.Sprintf(
-			"in %d of %d runs all trajectories met with no long plateau, within %s steps", d.Agreeing, d.Runs, comma(d.ReachedSteps)))
+			"in %d of %d runs %s within %s steps", d.Agreeing, d.Runs, outcome, comma(d.ReachedSteps))) + caveats(d)
 	}
 	s := fmt.Sprintf("%s has %d modes.\n\n", text.Name(run.Model), len(d.Survivors)) + sentence(fmt.Sprintf(
 		"in %d of %d runs the trajectories came down to %d within %s steps, and then stayed apart for at least %s steps (%.4g units of time). "+
 			"A simulation shorter than that will likely see only one mode",
-		d.Agreeing, d.Runs, len(d.Survivors), comma(d.ReachedSteps), comma(d.PlateauSteps), d.PlateauTime))
+		d.Agreeing, d.Runs, len(d.Survivors), comma(d.ReachedSteps), comma(d.PlateauSteps), d.PlateauTime)) + caveats(d)
 
 	run.Bounds = make([]int, len(run.Places))
 	for _, marking := range d.Survivors {
@@ -91,6 +98,18 @@ func diagnosisTable(run Run, d *coalesce.Diagnosis) string {
 		return s
 	}
 	return s + joining + wrap("  ", names)
+}
+
+// caveats says what the count of modes leaves out, and what it may have too much.
+func caveats(d *coalesce.Diagnosis) (s string) {
+	if d.Dismissed > 0 {
+		s += sentence(fmt.Sprintf("trajectories also lingered in %s. A region is no mode if it holds next to no probability, or is soon left",
+			english.Plural(d.Dismissed, "other region", "")))
+	}
+	if d.Unweighed {
+		s += sentence("the net is too large, and passes between the modes too rarely, for their probabilities to be compared. Some may hold next to none")
+	}
+	return s
 }
 
 func tellingTable(d *coalesce.Diagnosis) string {
