@@ -119,7 +119,8 @@ func shifts(dusk, dawn float64) string {
 }
 
 // crowd has a well at each end, of a depth that grows with the tokens on its side of the ridge.
-func crowd(left, right int) string {
+func crowd(left int) string {
+	const right = 15
 	return fmt.Sprintf(`
 		place L = %d, R
 		transition lr: L -> R rate if(degree > %d, 1, 4)
@@ -188,8 +189,8 @@ func TestARegionOfNextToNoProbabilityIsNoMode(t *testing.T) {
 		shifts(1e-9, 3e-8) + large:   2,
 		shifts(1e-12, 1e-8) + large:  1,
 		shifts(1e-20, 1e-20) + large: 2,
-		crowd(16, 15):                2,
-		crowd(30, 15):                1,
+		crowd(16):                    2,
+		crowd(30):                    1,
 	} {
 		expectModes(t, 3, model, modes, func(d *coalesce.Diagnosis) {
 			// The first place has tokens by day, and on the side of the deeper well.
@@ -202,7 +203,7 @@ func TestARegionOfNextToNoProbabilityIsNoMode(t *testing.T) {
 
 // No gate parts the wells, and the queue that follows them makes the net too large to solve.
 func TestModesThatCannotBeWeighedAreSaidToBeSo(t *testing.T) {
-	expectModes(t, 1, crowd(30, 15)+`
+	expectModes(t, 1, crowd(30)+`
 		for i in 1..13 {
 			place On[i] capacity 1
 			transition on[i]:  0 -> On[i] rate 1 + (L > 0)
@@ -231,7 +232,7 @@ func TestMarkingsAtRestThatLeadToOneAnotherAreOneMode(t *testing.T) {
 }
 
 func TestTheModesOfIndependentPartsCombineForAnyWorkers(t *testing.T) {
-	net := testnet.Parse(t, shifts(1e-6, 1e-6)+crowd(15, 15)+"\nplace Fixed = 3")
+	net := testnet.Parse(t, shifts(1e-6, 1e-6)+crowd(15)+"\nplace Fixed = 3")
 	one, err := coalesce.Modes(t.Context(), net, 1, coalesce.Options{Workers: 1})
 	testnet.Must(t, err)
 	var sides []string

@@ -14,8 +14,8 @@ import (
 )
 
 const (
-	// The walks in all regions together take at most mostWalkSteps. One that is taken apart from
-	// the others, to look at the gates, counts for watchedCost.
+	// The walks in all regions together do at most the work of mostWalkSteps uniformized steps.
+	// A step that is taken alone, to look at the gates first, counts for watchedCost more.
 	mostWalkSteps = 1 << 28
 	watchedCost   = 8
 
@@ -159,7 +159,7 @@ func (w *walk) outflow(ctx context.Context, gates []int) (outflow, error) {
 func (w *walk) stay(ctx context.Context, gateways []gateway) error {
 	visited := func(g gateway) bool { return len(g.visits) >= enoughVisits }
 	words, watched := make([]uint64, w.program.Words()), uint64(0)
-	for w.steps+watchedCost*watched < uint64(mostWalkSteps/len(w.regions)) && (w.time < stretch*w.settling || !slices.ContainsFunc(gateways, visited)) {
+	for w.work()+watchedCost*watched < uint64(mostWalkSteps/len(w.regions)) && (w.time < stretch*w.settling || !slices.ContainsFunc(gateways, visited)) {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
 		}
@@ -248,7 +248,7 @@ func (w *walk) trip(ctx context.Context, v visit) (to int, err error) {
 	steps, _ := w.next(w.herd, 1)
 	steps.Rules[0], w.time = v.rule, 0
 	inCore := func(g *region) bool { return g.core.Enabled(w.marking()) }
-	for last := w.steps + uint64(mostWalkSteps/watchedCost/len(w.regions)/trips); w.steps < last; {
+	for last := w.work() + uint64(mostWalkSteps/len(w.regions)/trips); w.work() < last; {
 		if err := w.take(ctx, steps); err != nil {
 			return -1, err
 		}

@@ -26,8 +26,9 @@ type pacer struct {
 	table  *update.Table
 	stream update.Stream
 
-	steps uint64 // so far
-	time  float64
+	steps  uint64 // so far
+	time   float64
+	looked uint64 // the rules that were asked about
 
 	batch, left int // the steps of the present batch, and those still to be handed out
 	rules       [chunkSteps]int32
@@ -58,11 +59,15 @@ func (p *pacer) next(markings enabler, most uint64) (steps update.Steps, each fl
 	return steps, each
 }
 
+// work returns the effort so far, in uniformized steps.
+func (p *pacer) work() uint64 { return p.steps + lookCost*p.looked }
+
 // listSlow lists the rules that can change one of the markings, and returns their rate, if
 // drawing among those alone is cheaper than the stream. Otherwise it returns 0.
 func (p *pacer) listSlow(markings enabler) (rate float64) {
 	p.enabled = p.enabled[:0]
 	for r := range int32(p.table.Timed) {
+		p.looked++
 		if rule := &p.table.Rules[r]; markings.Enables(r) && rule.Moves() {
 			p.enabled, rate = append(p.enabled, r), rate+rule.Width
 		}
