@@ -64,7 +64,7 @@ func listedMeans(t *testing.T, c *testnet.Chain, request *measure.Request) *meas
 		want.AddMass(0, marking[0]+marking[1], law[i])
 		for _, move := range c.Moves[i] {
 			timed := &net.Transitions[move.Transition]
-			want.Utilisation[move.Transition] += law[i] * measure.Busy(timed, timed.Degree(marking))
+			want.Utilisation[move.Transition] += law[i] * measure.Busy(timed, timed.Degree(marking), marking)
 		}
 	}
 	// With every marking taken as tangible, the law has the flows of immediate firings too.
@@ -253,4 +253,8 @@ func BenchmarkSolve(b *testing.B) {
 			}
 		})
 	}
+}
+
+func lists(m *measure.Means) [][]float64 {
+	return [][]float64{m.Tokens, m.Inflow, m.Throughput, m.Utilisation, m.Measures}
 }

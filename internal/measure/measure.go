@@ -6,6 +6,7 @@ import (
 	"slices"
 	"strconv"
 
+	"github.com/coalesce-spn/coalesce/internal/wide"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -36,6 +37,8 @@ type Means struct {
 	// Distributions has, as in the request, the probability of each count of tokens from
 	// 0 on. Those that it lacks at the end are 0 or, in an open net, negligible.
 	Distributions [][]float64
+
+	wideTokens, wideInflow []wide.Number // nil unless SetFlows has made the means
 }
 
 // NewMeans returns zeros, and empty distributions.
@@ -60,6 +63,12 @@ func (m *Means) AddMass(distribution, count int, mass float64) {
 // AddArcInflows adds the inflow that follows from the throughputs of the transitions
 // with no assignment. That of the others depends on the marking.
 func (m *Means) AddArcInflows(net *petri.Net) {
+	eachArcGain(net, func(transition, place int, gain float64) { m.Inflow[place] += gain * m.Throughput[transition] })
+}
+
+// eachArcGain visits the output arcs of the transitions with no assignment. The gain is 0
+// where a firing takes as much as it gives, or more.
+func eachArcGain(net *petri.Net, visit func(transition, place int, gain float64)) {
 	for i := range net.Transitions {
 		t := &net.Transitions[i]
 		if len(t.Assignments) > 0 {
@@ -70,18 +79,9 @@ func (m *Means) AddArcInflows(net *petri.Net) {
 			if j := slices.IndexFunc(t.Inputs, func(in petri.Arc) bool { return in.Place == out.Place }); j >= 0 {
 				gain -= t.Inputs[j].Weight
 			}
-			m.Inflow[out.Place] += float64(max(gain, 0)) * m.Throughput[i]
+			visit(i, out.Place, float64(max(gain, 0)))
 		}
 	}
-}
-
-// Busy returns the share of a timed transition's servers that are at work at an enabling
-// degree, which is 0 wherever its rate is. Infinitely many count as one.
-func Busy(t *petri.Transition, degree int) float64 {
-	if t.Servers <= 1 || t.Servers == petri.Infinite || t.RateByDegree != nil {
-		return float64(min(degree, 1))
-	}
-	return float64(min(degree, t.Servers)) / float64(t.Servers)
 }
 
 // Undefined reports a measure that has no finite value in a marking of the steady state.

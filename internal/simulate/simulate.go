@@ -263,7 +263,7 @@ func (r *Run) activity(transition int32) (rate, busy float64) {
 			degree = 0
 		}
 	}
-	return rate, measure.Busy(t, degree)
+	return rate, measure.Busy(t, degree, r.marking)
 }
 
 func (r *Run) updateRate(transition int32) {
