@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/internal/guarantee"
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
 
@@ -29,7 +30,7 @@ func enclosureLists(b *coalesce.PerformanceBounds) []enclosureList {
 func WriteBounds(w io.Writer, format Format, model string, b *coalesce.PerformanceBounds) error {
 	switch format {
 	case JSON:
-		return writeJSON(w, boundsJSON(b))
+		return writeJSON(w, With(boundsJSON(b), "guarantee", guarantee.Bounded))
 	case CSV:
 		return writeString(w, boundsCSV(b))
 	}
@@ -114,9 +115,9 @@ func boundsTable(model string, b *coalesce.PerformanceBounds) string {
 			proved = append(proved, []string{"bounded", "free of deadlock", "live"}[i])
 		}
 	}
-	table := "# " + text.Name(model)
+	table := "# " + text.Name(model) + ": certain bounds"
 	if proved != nil {
-		table += ": proved " + strings.Join(proved, " and ")
+		table += "; proved " + strings.Join(proved, " and ")
 	}
 	by := func(end coalesce.Bound) string {
 		if len(end.Assumes) == 0 {

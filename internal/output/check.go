@@ -8,6 +8,7 @@ import (
 	"strings"
 
 	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/internal/guarantee"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -23,6 +24,8 @@ type checkJSON struct {
 	Repeat          []string      `json:"repeat,omitempty"`
 	GrowingPlace    string        `json:"growing_place,omitempty"`
 	Structure       structureJSON `json:"structure"`
+
+	Guarantee guarantee.Guarantee `json:"guarantee"`
 }
 
 func decimal(n *big.Int) *string {
@@ -49,7 +52,7 @@ func WriteVerdict(w io.Writer, format Format, model string, net *petri.Net, v *c
 		return writeJSON(w, checkJSON{
 			States: decimal(v.States), VanishingStates: decimal(v.Vanishing), RecurrentStates: decimal(v.Recurrent), Status: string(v.Status), Explanation: v.Explanation(),
 			Witness: notNull(v.Witness), OtherWitness: v.OtherWitness, Repeat: v.Repeat, GrowingPlace: v.GrowingPlace,
-			Structure: s,
+			Structure: s, Guarantee: guarantee.Exact,
 		})
 	case CSV:
 		states := ""

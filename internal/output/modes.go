@@ -10,6 +10,7 @@ import (
 	"github.com/dustin/go-humanize/english"
 
 	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/internal/guarantee"
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
 
@@ -28,6 +29,8 @@ type modesJSON struct {
 	Gates        bool          `json:"gates"`
 	Dismissed    int           `json:"dismissed_regions"`
 	Unweighed    bool          `json:"unweighed"`
+
+	Guarantee guarantee.Guarantee `json:"guarantee"`
 }
 
 type tellingJSON struct {
@@ -42,7 +45,7 @@ func WriteDiagnosis(w io.Writer, format Format, run Run, d *coalesce.Diagnosis) 
 	case JSON:
 		j := modesJSON{
 			len(d.Survivors), run.Seed, run.Places, d.Survivors, d.Runs, d.Agreeing, d.ReachedSteps, d.PlateauSteps, d.PlateauTime,
-			[]tellingJSON{}, append([]string{}, d.Joining...), d.Gates, d.Dismissed, d.Unweighed,
+			[]tellingJSON{}, append([]string{}, d.Joining...), d.Gates, d.Dismissed, d.Unweighed, guarantee.Unproved,
 		}
 		for _, t := range d.Telling {
 			j.Telling = append(j.Telling, tellingJSON(t))
@@ -65,10 +68,10 @@ func diagnosisTable(run Run, d *coalesce.Diagnosis) string {
 		if d.Dismissed > 0 {
 			outcome = "the trajectories settled"
 		}
-		return fmt.Sprintf("%s has 1 mode.\n\n", text.Name(run.Model)) + sentence(fmt.Sprintf(
+		return fmt.Sprintf("%s has 1 mode (a diagnosis, not a proof).\n\n", text.Name(run.Model)) + sentence(fmt.Sprintf(
 			"in %d of %d runs %s within %s steps", d.Agreeing, d.Runs, outcome, comma(d.ReachedSteps))) + caveats(d)
 	}
-	s := fmt.Sprintf("%s has %d modes.\n\n", text.Name(run.Model), len(d.Survivors)) + sentence(fmt.Sprintf(
+	s := fmt.Sprintf("%s has %d modes (a diagnosis, not a proof).\n\n", text.Name(run.Model), len(d.Survivors)) + sentence(fmt.Sprintf(
 		"in %d of %d runs the trajectories came down to %d within %s steps, and then stayed apart for at least %s steps (%.4g units of time). "+
 			"A simulation shorter than that will likely see only one mode",
 		d.Agreeing, d.Runs, len(d.Survivors), comma(d.ReachedSteps), comma(d.PlateauSteps), d.PlateauTime)) + caveats(d)
