@@ -222,9 +222,9 @@ func TestHiddenRareEventsAreMarked(t *testing.T) {
 			transition go: Jobs -> 0 rate 4
 			measure cost = Jobs + 1e14 * max(Jobs - 22, 0)`, cost},
 		"a second mode behind a valley": {`
-			place Jobs capacity 70
-			transition come: 0 -> Jobs rate 1
-			transition go: Jobs -> 0 rate if(Jobs > 15, 0.8, 3.4)`, first},
+			place Jobs, Free = 70
+			transition come: Free -> Jobs rate 1
+			transition go: Jobs -> Free rate if(degree > 15, 0.8, 3.4)`, first},
 		"a rare branch during maintenance": {`
 			place Ready = 1, Fork, Mild, Grave, Serviced capacity 1
 			transition fault: Ready -> Fork rate 2

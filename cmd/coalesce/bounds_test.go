@@ -12,7 +12,7 @@ transition in: "=idle" -> "=idle" + q rate 2/3
 transition out: q -> 0 rate 2`
 
 func TestBoundsInEachFormat(t *testing.T) {
-	const table = `# loop:2,1: proved bounded and live
+	const table = `# loop:2,1: certain bounds; proved bounded and live
 # An end holds for any times with these means, unless brackets say what it assumes.
 
 throughput  low       high      low by            high by

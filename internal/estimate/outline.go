@@ -65,7 +65,8 @@ func (o *Outline) add(at cell, x Excursion) {
 	}
 	i := at.list - firstDistribution
 	o.Probabilities = append(o.Probabilities, make([][][]Excursion, max(i+1-len(o.Probabilities), 0))...)
-	counts := append(o.Probabilities[i], make([][]Excursion, max(at.index+1-len(o.Probabilities[i]), 0))...)
+	counts := o.Probabilities[i]
+	counts = append(counts, make([][]Excursion, max(at.index+1-len(counts), 0))...)
 	counts[at.index] = append(counts[at.index], x)
 	o.Probabilities[i] = counts
 }
@@ -90,7 +91,7 @@ func (q *quantities) outline() *Outline {
 	links := make([]Links, len(q.list))
 	affect := func(from, to int) {
 		if known := links[from].Affects; len(known) == 0 || known[len(known)-1] != to {
-			links[from].Affects = append(known, to)
+			links[from].Affects = append(links[from].Affects, to)
 		}
 	}
 	declared, assigned := event.New(q.net, nil), map[int]bool{}
