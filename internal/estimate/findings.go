@@ -80,6 +80,12 @@ func added(sum, row Row, factor float64) Row {
 	return sum
 }
 
+// deviation returns the standard deviation of one trial's integral.
+func (s *survey) deviation(at cell) float64 {
+	t := s.tallyAt(at)
+	return max(t.standardError()*math.Sqrt(t.n), rounding*math.Abs(t.mean)) * s.Length.Duration
+}
+
 // large yields the sizes that could stand out from everyday variation.
 func (s *survey) large(sizes Row) iter.Seq2[cell, float64] {
 	return func(yield func(cell, float64) bool) {
@@ -87,9 +93,7 @@ func (s *survey) large(sizes Row) iter.Seq2[cell, float64] {
 			if at.list == valueList && (s.Columns[at.index].Kind == measure.WaitingTime || s.Columns[at.index].constant()) {
 				continue
 			}
-			t := s.tallyAt(at)
-			deviation := max(t.standardError()*math.Sqrt(t.n), rounding*math.Abs(t.mean)) // of one trial
-			if math.Abs(*size) > deviation*s.Length.Duration && !math.IsInf(*size, 0) && !yield(at, *size) {
+			if math.Abs(*size) > s.deviation(at) && !math.IsInf(*size, 0) && !yield(at, *size) {
 				return
 			}
 		}
@@ -100,7 +104,10 @@ func (s *survey) large(sizes Row) iter.Seq2[cell, float64] {
 type findings struct {
 	survey  *survey
 	classes map[sizeClass]*finding
-	values  int // the classes that are of a column's value
+
+	// notable says that some excursion is too large for replications as long as the trials. It
+	// heeds no distribution, so that asking for one does not change the length.
+	notable bool
 }
 
 // sizeClass gathers the excursions of one quantity whose sizes are within a factor of two.
@@ -115,9 +122,6 @@ type finding struct {
 }
 
 func newFindings(s *survey) *findings { return &findings{survey: s, classes: map[sizeClass]*finding{}} }
-
-// quiet does not depend on which distributions were asked for, and so neither does the length.
-func (f *findings) quiet() bool { return f.values == 0 }
 
 // note keeps the large effects of an excursion that happens at a rate. Of its sizes, only a part
 // counts towards the share if the rest is noted with another excursion.
@@ -138,9 +142,9 @@ func (f *findings) note(cause string, rate float64, sizes, part Row) {
 		if x == nil {
 			x = &finding{}
 			f.classes[class] = x
-			if at.list == valueList {
-				f.values++
-			}
+		}
+		if at.list == valueList && math.Abs(size) > tolerated*math.Sqrt(defaultReplications)*f.survey.deviation(at) {
+			f.notable = true
 		}
 		x.Share += share
 		if math.Abs(share) > x.largest {

@@ -111,11 +111,17 @@ func (s *survey) factorFor(column int, excursions []Excursion) float64 {
 	deviation := s.standardError(column) * s.exposure()
 	everyday := deviation * deviation / s.exposure()
 	unseen := func(Excursion) bool { return true }
-	for factor := 1.0; factor*float64(s.Length.Steps) <= 2*longest; factor *= 2 {
-		exposure := factor * defaultReplications * s.Length.Duration / spare
+	suffices := func(factor float64) bool {
+		exposure := factor * defaultReplications * s.Length.Duration
 		standardError := math.Sqrt(variance(everyday, excursions, exposure) / exposure)
-		if tooLarge(excursions, standardError, exposure, unseen) == "" {
-			return factor
+		return tooLarge(excursions, standardError, exposure, unseen) == ""
+	}
+	if suffices(1) {
+		return 1
+	}
+	for factor := 2.0; spare*factor*float64(s.Length.Steps) <= 2*longest; factor *= 2 {
+		if suffices(factor) {
+			return spare * factor
 		}
 	}
 	return math.Inf(1)

@@ -86,7 +86,7 @@ func (e *Estimator) probe(ctx context.Context, q *quantities, s *survey, after m
 }
 
 func (p *prober) enough(chains int, found *findings) bool {
-	quiet := found.quiet() && p.work > quietTrials*p.survey.Length.Steps
+	quiet := !found.notable && p.work > quietTrials*p.survey.Length.Steps
 	return p.work > probingWork || quiet && (chains >= quietChains || p.work > probingWork/8)
 }
 
