@@ -5,9 +5,9 @@ import (
 	"errors"
 	"fmt"
 
-	"github.com/coalesce-spn/coalesce/internal/bounds"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/internal/phase"
+	"github.com/coalesce-spn/coalesce/internal/method/bounds"
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

@@ -6,9 +6,9 @@ import (
 	"math/big"
 
 	"github.com/coalesce-spn/coalesce/internal/plan"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // Status says how a net behaves in the long run. More may be added.

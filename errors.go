@@ -5,10 +5,10 @@ import (
 	"fmt"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/limit"
-	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/internal/plan"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // The kinds of error. Each error's own text gives the cause and a remedy.

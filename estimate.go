@@ -6,9 +6,9 @@ import (
 	"iter"
 	"math/big"
 
-	"github.com/coalesce-spn/coalesce/internal/estimate"
-	"github.com/coalesce-spn/coalesce/internal/measure"
-	"github.com/coalesce-spn/coalesce/internal/phase"
+	"github.com/coalesce-spn/coalesce/internal/method/estimate"
+	"github.com/coalesce-spn/coalesce/internal/method/measure"
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
 )
 
 // EstimateOptions say what to estimate, and how well. The zero value is valid.

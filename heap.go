@@ -9,12 +9,12 @@ import (
 
 	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/estimate"
 	"github.com/coalesce-spn/coalesce/internal/format"
 	"github.com/coalesce-spn/coalesce/internal/inside"
-	"github.com/coalesce-spn/coalesce/internal/maxplus"
+	"github.com/coalesce-spn/coalesce/internal/method/estimate"
+	"github.com/coalesce-spn/coalesce/internal/method/maxplus"
 	"github.com/coalesce-spn/coalesce/internal/plan"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // LoadHeap is [Load] for a file that holds a heap of pieces.

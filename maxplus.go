@@ -9,7 +9,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/maxplus"
+	"github.com/coalesce-spn/coalesce/internal/method/maxplus"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 )
 

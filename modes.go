@@ -6,11 +6,11 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/layered"
-	"github.com/coalesce-spn/coalesce/internal/modes"
-	"github.com/coalesce-spn/coalesce/internal/phase"
+	"github.com/coalesce-spn/coalesce/internal/method/modes"
 	"github.com/coalesce-spn/coalesce/internal/plan"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Diagnosis is the result of [Modes].

@@ -5,10 +5,10 @@ import (
 	"slices"
 	"strconv"
 
-	"github.com/coalesce-spn/coalesce/internal/estimate"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/internal/limit"
-	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/internal/method/estimate"
+	"github.com/coalesce-spn/coalesce/internal/method/measure"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

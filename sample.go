@@ -7,15 +7,15 @@ import (
 	"iter"
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/internal/coupling"
+	"github.com/coalesce-spn/coalesce/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/estimate"
 	"github.com/coalesce-spn/coalesce/internal/inside"
-	"github.com/coalesce-spn/coalesce/internal/maxplus"
+	"github.com/coalesce-spn/coalesce/internal/method/estimate"
+	"github.com/coalesce-spn/coalesce/internal/method/maxplus"
+	"github.com/coalesce-spn/coalesce/internal/method/product"
 	"github.com/coalesce-spn/coalesce/internal/plan"
-	"github.com/coalesce-spn/coalesce/internal/product"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // Sampler draws markings from the steady state of one net. Goroutines may share

@@ -11,8 +11,8 @@ import (
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
-	"github.com/coalesce-spn/coalesce/internal/update"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 func draw(t *testing.T, net *petri.Net, options coalesce.Options, seed uint64, n int) [][]int {

@@ -13,7 +13,7 @@ import (
 	"testing"
 
 	"github.com/coalesce-spn/coalesce"
-	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/petri"
 )

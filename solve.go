@@ -8,11 +8,11 @@ import (
 	"math/big"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/exact"
-	"github.com/coalesce-spn/coalesce/internal/measure"
-	"github.com/coalesce-spn/coalesce/internal/phase"
+	"github.com/coalesce-spn/coalesce/internal/method/exact"
+	"github.com/coalesce-spn/coalesce/internal/method/measure"
+	"github.com/coalesce-spn/coalesce/internal/method/product"
 	"github.com/coalesce-spn/coalesce/internal/plan"
-	"github.com/coalesce-spn/coalesce/internal/product"
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

@@ -9,7 +9,7 @@ import (
 	"testing"
 	"time"
 
-	"github.com/coalesce-spn/coalesce/internal/phase"
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/petri"
 )

@@ -3,8 +3,8 @@ package coalesce
 import (
 	"context"
 
-	"github.com/coalesce-spn/coalesce/internal/phase"
 	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/petri"
 )

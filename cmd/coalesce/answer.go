@@ -11,8 +11,8 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/heaps"
-	"github.com/coalesce-spn/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
 )

@@ -9,11 +9,11 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/coalesce-spn/coalesce/internal/bench"
-	"github.com/coalesce-spn/coalesce/internal/limit"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/bench"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/mdd"
 )
 
 // quickBaseline keeps a default run to about a minute: the baseline runs where

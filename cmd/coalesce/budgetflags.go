@@ -11,7 +11,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/coalesce-spn/coalesce"
-	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

@@ -11,9 +11,9 @@ import (
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
-	"github.com/coalesce-spn/coalesce/internal/bench"
-	"github.com/coalesce-spn/coalesce/internal/exact"
+	"github.com/coalesce-spn/coalesce/bench"
 	"github.com/coalesce-spn/coalesce/internal/format"
+	"github.com/coalesce-spn/coalesce/internal/method/exact"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/models"
 )

@@ -10,9 +10,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/format"
-	"github.com/coalesce-spn/coalesce/internal/output"
-	"github.com/coalesce-spn/coalesce/internal/phase"
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
 )
 
 type convertFlags struct {

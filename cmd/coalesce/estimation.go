@@ -7,11 +7,11 @@ import (
 	"iter"
 	"time"
 
-	"github.com/coalesce-spn/coalesce/internal/estimate"
-	"github.com/coalesce-spn/coalesce/internal/measure"
-	"github.com/coalesce-spn/coalesce/internal/output"
-	"github.com/coalesce-spn/coalesce/internal/resume"
-	"github.com/coalesce-spn/coalesce/internal/saved"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/resume"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/saved"
+	"github.com/coalesce-spn/coalesce/internal/method/estimate"
+	"github.com/coalesce-spn/coalesce/internal/method/measure"
 )
 
 // estimation is an estimate that is ready for its replications.

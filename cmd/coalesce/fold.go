@@ -3,7 +3,7 @@ package main
 import (
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/internal/measure"
+	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

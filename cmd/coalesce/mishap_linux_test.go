@@ -16,8 +16,8 @@ import (
 	"testing"
 	"time"
 
-	"github.com/coalesce-spn/coalesce/internal/output"
-	"github.com/coalesce-spn/coalesce/internal/saved"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/saved"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 )
 

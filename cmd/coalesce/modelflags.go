@@ -14,8 +14,8 @@ import (
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/format"
-	"github.com/coalesce-spn/coalesce/internal/limit"
-	"github.com/coalesce-spn/coalesce/internal/phase"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

@@ -7,7 +7,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coalesce-spn/coalesce"
-	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

@@ -10,7 +10,7 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 )
 
 // outputFlags say where results go, and in what format.

@@ -12,8 +12,8 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/coalesce-spn/coalesce/internal/output"
-	"github.com/coalesce-spn/coalesce/internal/report"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/report"
 )
 
 type reportFlags struct {

@@ -11,7 +11,7 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 )
 

@@ -10,9 +10,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/coalesce-spn/coalesce/internal/bench"
-	"github.com/coalesce-spn/coalesce/internal/chart"
-	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/bench"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/chart"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 )
 
 type ringFlags struct {

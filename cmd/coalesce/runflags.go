@@ -13,9 +13,9 @@ import (
 
 	"github.com/spf13/pflag"
 
-	"github.com/coalesce-spn/coalesce/internal/output"
-	"github.com/coalesce-spn/coalesce/internal/resume"
-	"github.com/coalesce-spn/coalesce/internal/saved"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/resume"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/saved"
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
 

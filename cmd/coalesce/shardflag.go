@@ -7,7 +7,7 @@ import (
 	"strconv"
 	"strings"
 
-	"github.com/coalesce-spn/coalesce/internal/saved"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/saved"
 )
 
 // shardFlag is --shard.

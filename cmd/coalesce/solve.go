@@ -7,9 +7,9 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coalesce-spn/coalesce"
-	"github.com/coalesce-spn/coalesce/internal/guarantee"
-	"github.com/coalesce-spn/coalesce/internal/limit"
-	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/guarantee"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
 )

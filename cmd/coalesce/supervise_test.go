@@ -12,9 +12,9 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"github.com/coalesce-spn/coalesce/internal/output"
-	"github.com/coalesce-spn/coalesce/internal/parallel"
-	"github.com/coalesce-spn/coalesce/internal/phase"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/internal/run/parallel"
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 )
 

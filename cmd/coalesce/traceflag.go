@@ -8,8 +8,8 @@ import (
 	"github.com/spf13/pflag"
 
 	"github.com/coalesce-spn/coalesce"
-	"github.com/coalesce-spn/coalesce/internal/chart"
-	"github.com/coalesce-spn/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/chart"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 )
 
 // traceFlag is --trace.

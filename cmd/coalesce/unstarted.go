@@ -7,8 +7,8 @@ import (
 	"os"
 	"time"
 
-	"github.com/coalesce-spn/coalesce/internal/output"
-	"github.com/coalesce-spn/coalesce/internal/saved"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
+	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/saved"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

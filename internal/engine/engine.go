@@ -8,7 +8,7 @@ import (
 	"errors"
 	"math/big"
 
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Engine makes sets for one net. Goroutines may share it.

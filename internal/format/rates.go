@@ -9,8 +9,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/internal/formula"
 )
 
 // maxRateLines bounds the lines of a table of rates.

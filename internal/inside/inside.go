@@ -4,7 +4,7 @@ package inside
 import (
 	"context"
 
-	"github.com/coalesce-spn/coalesce/internal/estimate"
+	"github.com/coalesce-spn/coalesce/internal/method/estimate"
 )
 
 // View is what the command needs to split a run, and to take it up again.

@@ -6,7 +6,7 @@ package order
 import (
 	"context"
 
-	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/mdd"
 )
 
 // levelCost is the cost of visiting a level at all, in edges.

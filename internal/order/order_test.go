@@ -5,12 +5,12 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/coalesce-spn/coalesce/internal/event"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
+	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 func choose(t *testing.T, net *petri.Net) []int {

@@ -6,11 +6,11 @@ import (
 	"errors"
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/internal/event"
-	"github.com/coalesce-spn/coalesce/internal/limit"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // race tries orders on a net. It counts work and not time, so its winner is the

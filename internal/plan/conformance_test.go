@@ -8,12 +8,12 @@ import (
 	"strings"
 	"testing"
 
-	"github.com/coalesce-spn/coalesce/internal/coupling"
+	"github.com/coalesce-spn/coalesce/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // definition draws by the letter of the event stream, with no code of the product

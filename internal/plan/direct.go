@@ -6,11 +6,11 @@ import (
 	"iter"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/parallel"
-	"github.com/coalesce-spn/coalesce/internal/product"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/method/product"
+	"github.com/coalesce-spn/coalesce/internal/run/parallel"
 	"github.com/coalesce-spn/coalesce/internal/structure"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/saturation"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Product names the engine that draws from a product form.

@@ -13,11 +13,11 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine/explicit"
 	"github.com/coalesce-spn/coalesce/internal/engine/layered"
 	"github.com/coalesce-spn/coalesce/internal/engine/matrix"
-	"github.com/coalesce-spn/coalesce/internal/event"
-	"github.com/coalesce-spn/coalesce/internal/limit"
-	"github.com/coalesce-spn/coalesce/internal/phase"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/text"
+	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // The names of the engines.

@@ -5,7 +5,7 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/coalesce-spn/coalesce/internal/coupling"
+	"github.com/coalesce-spn/coalesce/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 )

@@ -6,10 +6,10 @@ import (
 	"fmt"
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/internal/limit"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/text"
+	"github.com/coalesce-spn/coalesce/mdd"
+	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // checkFaint refuses a net whose law is decided by rates that the event stream cannot resolve.

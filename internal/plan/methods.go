@@ -10,13 +10,13 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/bdd"
 	"github.com/coalesce-spn/coalesce/internal/engine/blocking"
-	"github.com/coalesce-spn/coalesce/internal/event"
-	"github.com/coalesce-spn/coalesce/internal/exact"
-	"github.com/coalesce-spn/coalesce/internal/product"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/method/exact"
+	"github.com/coalesce-spn/coalesce/internal/method/product"
 	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // Method says whether an engine or a command takes a net, budgets allowing.

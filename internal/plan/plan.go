@@ -6,18 +6,18 @@ import (
 	"cmp"
 	"context"
 
-	"github.com/coalesce-spn/coalesce/internal/coupling"
+	"github.com/coalesce-spn/coalesce/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/event"
-	"github.com/coalesce-spn/coalesce/internal/maxplus"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/internal/method/maxplus"
+	"github.com/coalesce-spn/coalesce/internal/method/product"
 	"github.com/coalesce-spn/coalesce/internal/order"
-	"github.com/coalesce-spn/coalesce/internal/phase"
-	"github.com/coalesce-spn/coalesce/internal/product"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/internal/structure"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/saturation"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Budget holds the limits of a run. The zero value has the default limits on

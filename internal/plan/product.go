@@ -3,10 +3,10 @@ package plan
 import (
 	"context"
 
-	"github.com/coalesce-spn/coalesce/internal/phase"
-	"github.com/coalesce-spn/coalesce/internal/product"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/method/product"
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // Product returns the net's law in product form. A *product.OpenError is final, since no other

@@ -1,7 +1,7 @@
 package structure
 
 import (
-	"github.com/coalesce-spn/coalesce/internal/residual"
+	"github.com/coalesce-spn/coalesce/internal/structure/residual"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

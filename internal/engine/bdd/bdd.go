@@ -11,9 +11,9 @@ import (
 	"github.com/dalzilio/rudd"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/limit"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Hints come from the other diagrams. The engine checks what it relies on.

@@ -11,7 +11,7 @@ import (
 
 	"github.com/dalzilio/rudd"
 
-	"github.com/coalesce-spn/coalesce/internal/limit"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 )
 

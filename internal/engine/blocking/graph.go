@@ -5,8 +5,8 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/event"
 	"github.com/coalesce-spn/coalesce/internal/pqueue"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

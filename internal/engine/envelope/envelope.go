@@ -12,7 +12,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Interval bounds the tokens at one level.

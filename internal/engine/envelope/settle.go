@@ -5,8 +5,8 @@ package envelope
 import (
 	"context"
 
-	"github.com/coalesce-spn/coalesce/internal/event"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // mostDoubts ends a settling that the intervals cannot see the end of: they do not know

@@ -3,7 +3,7 @@ package envelope
 import (
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/structure"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Shape is what the envelopes of one net share. Goroutines may share it.

@@ -3,7 +3,7 @@ package layered
 import (
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/mdd"
 )
 
 // diagram is a non-empty set of markings that is changed in place.

@@ -8,13 +8,13 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
-	"github.com/coalesce-spn/coalesce/internal/event"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
 	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/saturation"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // engineFor returns nil for a net with no steady state.

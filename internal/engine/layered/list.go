@@ -8,7 +8,7 @@ package layered
 
 import (
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/mdd"
 )
 
 // listing is the memory that count leaves for spell.

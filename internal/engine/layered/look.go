@@ -5,8 +5,8 @@ package layered
 import (
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/mdd"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // First returns the first few markings in lexicographic order, by level, in new slices.

@@ -5,7 +5,7 @@ import (
 	"testing"
 
 	"github.com/coalesce-spn/coalesce/internal/testnet"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // The sets are looked at as diagrams at first, and later as lists.

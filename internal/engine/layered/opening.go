@@ -11,8 +11,8 @@ import (
 	"context"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/mdd"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 const (

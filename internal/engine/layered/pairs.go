@@ -9,7 +9,7 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/mdd"
 )
 
 // pair is a node of the image.

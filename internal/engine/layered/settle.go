@@ -7,8 +7,8 @@ import (
 	"context"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
-	"github.com/coalesce-spn/coalesce/internal/event"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 type diagramTarget struct {

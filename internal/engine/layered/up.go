@@ -11,7 +11,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/mdd"
 )
 
 // levelWork is the work of visiting a level at all, in edges.

@@ -15,7 +15,7 @@ import (
 	"math"
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/internal/mdd"
+	"github.com/coalesce-spn/coalesce/mdd"
 )
 
 // widening decides when to widen.

@@ -12,10 +12,10 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/event"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/internal/mxd"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/mdd"
+	"github.com/coalesce-spn/coalesce/mxd"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Engine makes sets that start from the given markings.

@@ -4,8 +4,8 @@ package trajectory
 // or in none, both ends move as one marking would.
 
 import (
-	"github.com/coalesce-spn/coalesce/internal/event"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Ends is one word of the least marking and of the greatest.

@@ -11,7 +11,7 @@ package trajectory
 import (
 	"math/bits"
 
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Program is a table of rules compiled for packed markings. Goroutines may share it.

@@ -2,7 +2,7 @@ package trajectory
 
 // The kernel for one marking: plain simulation of the uniformized chain.
 
-import "github.com/coalesce-spn/coalesce/internal/update"
+import "github.com/coalesce-spn/coalesce/update"
 
 // Run applies rules, by index and in order, to a packed marking.
 func (p *Program) Run(marking []uint64, rules []int32) {

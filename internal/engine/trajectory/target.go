@@ -4,8 +4,8 @@ package trajectory
 // must know whether it fired.
 
 import (
-	"github.com/coalesce-spn/coalesce/internal/event"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // enables tests a rule on a marking whose words lie stride apart.

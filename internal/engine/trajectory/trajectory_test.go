@@ -5,11 +5,11 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/coalesce-spn/coalesce/internal/event"
-	"github.com/coalesce-spn/coalesce/internal/mdd"
-	"github.com/coalesce-spn/coalesce/internal/saturation"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
-	"github.com/coalesce-spn/coalesce/internal/update"
+	"github.com/coalesce-spn/coalesce/mdd"
+	"github.com/coalesce-spn/coalesce/saturation"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 // forRandomNets gives a test the compiled rules and the recurrent markings.

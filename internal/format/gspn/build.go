@@ -6,7 +6,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/format/colour"
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
-	"github.com/coalesce-spn/coalesce/internal/formula"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

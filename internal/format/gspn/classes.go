@@ -8,8 +8,8 @@ import (
 	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/format/colour"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/internal/formula"
 )
 
 // Limits on the colours of all classes together.

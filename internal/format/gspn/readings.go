@@ -9,7 +9,7 @@ package gspn
 import (
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/internal/formula"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

@@ -4,7 +4,7 @@ package gspn
 // gives the same enabled transitions.
 
 import (
-	"github.com/coalesce-spn/coalesce/internal/formula"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

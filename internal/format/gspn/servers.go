@@ -9,7 +9,7 @@ import (
 	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
-	"github.com/coalesce-spn/coalesce/internal/formula"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

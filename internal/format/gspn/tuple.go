@@ -6,8 +6,8 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/format/colour"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/internal/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

@@ -4,8 +4,8 @@ import (
 	"math"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/internal/formula"
 )
 
 // parameter is evaluated when first used, so a template that the net does not use

@@ -6,8 +6,8 @@ import (
 	"strings"
 	"unicode"
 
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/internal/formula"
 )
 
 // maxLines bounds the size of the model that a file can describe.

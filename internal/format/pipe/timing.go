@@ -7,8 +7,8 @@ import (
 	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/internal/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

@@ -12,8 +12,8 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/format"
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/format/formattest"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/internal/format/pnml"
-	"github.com/coalesce-spn/coalesce/internal/formula"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/petri"
 )

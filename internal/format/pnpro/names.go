@@ -9,7 +9,7 @@ import (
 
 	"golang.org/x/text/unicode/norm"
 
-	"github.com/coalesce-spn/coalesce/internal/formula"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

@@ -4,8 +4,8 @@ import (
 	"strconv"
 
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/internal/format/gspn"
-	"github.com/coalesce-spn/coalesce/internal/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

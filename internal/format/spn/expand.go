@@ -5,8 +5,8 @@ import (
 
 	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/internal/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

@@ -5,8 +5,8 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/internal/formula"
 )
 
 // maxLoopDepth bounds loops inside one another.

@@ -8,8 +8,8 @@ import (
 	"strconv"
 	"strings"
 
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
-	"github.com/coalesce-spn/coalesce/internal/formula"
 )
 
 var (

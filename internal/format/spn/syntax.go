@@ -8,7 +8,7 @@ package spn
 
 import (
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
-	"github.com/coalesce-spn/coalesce/internal/formula"
+	"github.com/coalesce-spn/coalesce/internal/format/formula"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 

@@ -1,0 +1,154 @@
+package estimate
+
+// What can be proved of the quantities that the trials never saw move.
+
+import (
+	"context"
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/method/measure"
+	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/saturation"
+)
+
+// findConstants closes the limits of each column that is shown to be constant, by the structure
+// or on the markings of the steady state.
+func (e *Estimator) findConstants(ctx context.Context, q *quantities, s *survey) error {
+	var invariant func(*petri.Formula) bool
+	var open []int
+	var formulas []*petri.Formula
+	fix := func(column int) {
+		value := s.ratios[column].top.least.value
+		q.columns[column].Low, q.columns[column].High = value, value
+	}
+	for column, quantity := range q.list {
+		if s.ratios[column].top.varied() || q.columns[column].constant() {
+			continue
+		}
+		formula := q.formula(quantity)
+		if formula == nil {
+			continue
+		}
+		if invariant == nil {
+			invariant = structure.Invariance(q.net)
+		}
+		if invariant(formula) {
+			fix(column)
+		} else {
+			open = append(open, column)
+			formulas = append(formulas, formula)
+		}
+	}
+	if e.Analysis != nil && len(open) > 0 {
+		constant, err := saturation.Constant(ctx, e.Analysis, formulas, e.Forest)
+		if err != nil {
+			return err
+		}
+		for i, column := range open {
+			if constant[i] {
+				fix(column)
+			}
+		}
+	}
+	for waiting, tokens := range tokensColumns(q.columns) {
+		q.columns[waiting].Low, q.columns[waiting].High = q.columns[tokens].Low, q.columns[tokens].High
+	}
+	return nil
+}
+
+// formula returns a function of the tangible marking that is constant only if a quantity is, or
+// nil if there is none.
+func (q *quantities) formula(quantity measure.Quantity) *petri.Formula {
+	var terms []*petri.Formula
+	for _, member := range quantity.Members {
+		var term *petri.Formula
+		switch quantity.Kind {
+		case measure.Tokens:
+			term = q.tangibleTokens(member)
+		case measure.Formula:
+			term = q.net.Measures[member].Formula
+		case measure.Throughput, measure.Utilisation:
+			term = activity(&q.net.Transitions[member], quantity.Kind)
+		}
+		if term == nil {
+			return nil
+		}
+		terms = append(terms, term)
+	}
+	return petri.Add.Of(terms...)
+}
+
+// tangibleTokens knows that a place is empty if any token there enables an immediate transition.
+func (q *quantities) tangibleTokens(place int) *petri.Formula {
+	if q.emptied == nil {
+		q.emptied = make([]bool, len(q.net.Places))
+		for i := range q.net.Transitions {
+			t := &q.net.Transitions[i]
+			if t.Immediate && !t.Disabled && !event.HasFormula(t) && len(t.Inhibitors) == 0 && len(t.Inputs) == 1 && t.Inputs[0].Weight == 1 {
+				q.emptied[t.Inputs[0].Place] = true
+			}
+		}
+	}
+	if q.emptied[place] {
+		return petri.NumberOf(0)
+	}
+	return petri.TokensOf(place)
+}
+
+// activity is formula for the throughput or the utilisation of one transition.
+func activity(t *petri.Transition, kind measure.Kind) *petri.Formula {
+	zero := petri.NumberOf(0)
+	switch {
+	case t.Disabled:
+		return zero
+	case t.Immediate || t.Delay != nil:
+		return nil
+	}
+	enabled := []*petri.Formula{petri.NumberOf(1)}
+	for _, a := range t.Inputs {
+		enabled = append(enabled, petri.GreaterEq.Of(petri.TokensOf(a.Place), petri.NumberOf(float64(a.Weight))))
+	}
+	for _, a := range t.Inhibitors {
+		enabled = append(enabled, petri.Less.Of(petri.TokensOf(a.Place), petri.NumberOf(float64(a.Weight))))
+	}
+	rate, _ := event.Rate(t)
+	rate = petri.If.Of(petri.And.Of(enabled...), rate, zero)
+	if kind == measure.Utilisation && (t.Servers <= 1 || t.Servers == petri.Infinite) {
+		return petri.NotEqual.Of(rate, zero)
+	}
+	return rate
+}
+
+// findFirings looks at each transition that hardly fired in the trials. It records those that
+// never fire. For the others it returns, where it can, a marking to which a firing leads.
+func (e *Estimator) findFirings(ctx context.Context, q *quantities, s *survey, outline *Outline) (map[int][]int, error) {
+	var rare []int
+	for t := range q.net.Transitions {
+		if column := q.throughputs + t; q.columns[column].High > 0 && s.rare(column) {
+			rare = append(rare, t)
+		}
+	}
+	after := map[int][]int{}
+	if e.Analysis != nil && len(rare) > 0 {
+		firings, err := saturation.Firings(ctx, e.Analysis, rare, e.Forest)
+		if err != nil {
+			return nil, err
+		}
+		for i, t := range rare {
+			after[t] = firings[i].After
+			if firings[i].Never {
+				q.columns[q.throughputs+t].High = 0
+			}
+		}
+	}
+	fires := func(t int) bool { return q.columns[q.throughputs+t].High > 0 }
+	for column, quantity := range q.list {
+		if quantity.Kind == measure.Throughput && !slices.ContainsFunc(quantity.Members, fires) {
+			q.columns[column].High = 0
+			outline.Quantities[column] = Links{}
+		}
+	}
+	return after, nil
+}

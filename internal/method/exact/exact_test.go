@@ -1,0 +1,260 @@
+package exact
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+	"strings"
+	"testing"
+
+	"github.com/coalesce-spn/coalesce/internal/method/measure"
+	"github.com/coalesce-spn/coalesce/internal/order"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/testnet"
+	"github.com/coalesce-spn/coalesce/mdd"
+	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/saturation"
+)
+
+var methods = []string{Direct, Iterative}
+
+func analyse(t testing.TB, net *petri.Net) *saturation.Analysis {
+	t.Helper()
+	places, err := order.Choose(t.Context(), net, structure.PSemiflows(t.Context(), net), mdd.Config{})
+	testnet.Must(t, err)
+	a, err := saturation.Analyse(t.Context(), event.New(net, places), saturation.Options{})
+	testnet.Must(t, err)
+	return a
+}
+
+func solveNet(t testing.TB, net *petri.Net, options Options) (*Solution, error) {
+	t.Helper()
+	return Solve(t.Context(), analyse(t, net), &measure.Request{Net: net}, options)
+}
+
+func mustSolve(t testing.TB, net *petri.Net, method string) *Solution {
+	t.Helper()
+	s, err := solveNet(t, net, Options{Method: method})
+	testnet.Must(t, err)
+	return s
+}
+
+// near compares to nine digits, and allows an absolute error as well.
+func near(t *testing.T, what string, got, want []float64, slack float64) {
+	t.Helper()
+	if !slices.EqualFunc(got, want, func(a, b float64) bool { return math.Abs(a-b) <= 1e-9*math.Abs(b)+slack }) {
+		t.Errorf("%s: got %v, want %v", what, got, want)
+	}
+}
+
+// listedMeans finds every mean by the tests' own solver.
+func listedMeans(t *testing.T, c *testnet.Chain, request *measure.Request) *measure.Means {
+	net, want := request.Net, request.NewMeans()
+	law, err := c.Stationary()
+	testnet.Must(t, err)
+	want.Tokens, want.Throughput, err = c.Means(net)
+	testnet.Must(t, err)
+	for _, i := range c.Tangible(c.ClosedClasses()[0]) {
+		marking := c.Markings[i]
+		want.Measures[0] += law[i] * net.Measures[0].Formula.At(marking)
+		want.AddMass(0, marking[0]+marking[1], law[i])
+		for _, move := range c.Moves[i] {
+			timed := &net.Transitions[move.Transition]
+			want.Utilisation[move.Transition] += law[i] * measure.Busy(timed, timed.Degree(marking), marking)
+		}
+	}
+	// With every marking taken as tangible, the law has the flows of immediate firings too.
+	timed := *c
+	timed.Vanishing = make([]bool, len(c.Markings))
+	shares, err := timed.Stationary()
+	testnet.Must(t, err)
+	time := 0.0
+	for _, i := range c.Tangible(c.ClosedClasses()[0]) {
+		time += shares[i]
+	}
+	for i, moves := range c.Moves {
+		for _, move := range moves {
+			for p, after := range c.Markings[move.To] {
+				want.Inflow[p] += shares[i] / time * move.Rate * float64(max(after-c.Markings[i][p], 0))
+			}
+		}
+	}
+	return want
+}
+
+func TestRandomNetsMatchTheListedChain(t *testing.T) {
+	solved, iterated, reduced := 0, 0, 0
+	for seed := range uint64(750) {
+		net := []*petri.Net{testnet.Random(seed), testnet.RandomGSPN(seed, true), testnet.RandomWithFormulas(seed)}[seed%3]
+		c := testnet.Explore(net)
+		if len(c.Markings) > 250 || !c.HasSteadyState() {
+			continue
+		}
+		net.Measures = []petri.Measure{{Name: "m", Formula: petri.Mul.Of(petri.TokensOf(0), petri.TokensOf(1))}}
+		request := &measure.Request{Net: net, Distributions: [][]int{{0, 1}}}
+		want, a := listedMeans(t, c, request), analyse(t, net)
+		for _, method := range methods {
+			got, err := Solve(t.Context(), a, request, Options{Method: method})
+			if err != nil {
+				t.Fatalf("%s, %s: %v", net.Name, method, err)
+			}
+			for i, list := range append(lists(got.Means), got.Distributions[0]) {
+				near(t, fmt.Sprint(net.Name, ", ", method, ", list ", i), list, append(lists(want), want.Distributions[0])[i], 1e-11)
+			}
+			if class := c.ClosedClasses()[0]; got.Markings != len(c.Tangible(class)) || got.Markings+got.Vanishing != len(class) ||
+				got.Method != method || got.Residual > 1e-10 {
+				t.Errorf("%s, %s: got %+v", net.Name, method, got)
+			}
+			solved++
+			if got.Markings > coarsest {
+				iterated++
+			}
+			if got.Vanishing > 0 {
+				reduced++
+			}
+		}
+	}
+	if solved < 500 || iterated < 50 || reduced < 50 {
+		t.Errorf("too few nets: %d solved, %d with levels, %d with vanishing markings", solved, iterated, reduced)
+	}
+}
+
+func TestLoopsAmongImmediates(t *testing.T) {
+	// The token goes round B and C a million million times before it leaves.
+	net := testnet.Parse(t, `place A = 1, B, C
+		transition in: A -> B rate 2
+		transition on: B -> C immediate
+		transition idle: B -> B immediate weight 3
+		transition back: C -> B immediate weight 1e12
+		transition out: C -> A immediate`)
+	for _, method := range methods {
+		near(t, method, mustSolve(t, net, method).Throughput, []float64{2, 2e12 + 2, 6e12 + 6, 2e12, 2}, 0)
+	}
+}
+
+func TestVanishingMarkingsStayWhereTheyWouldFillTheChain(t *testing.T) {
+	// Every tangible marking leads to every other, through one vanishing marking.
+	net := testnet.Parse(t, `place Hub = 1
+		for i in 1..60 {
+		  place P[i]
+		  transition go[i]: Hub -> P[i] immediate weight i
+		  transition back[i]: P[i] -> Hub rate i
+		}`)
+	a, m := analyse(t, net), &meter{ctx: t.Context()}
+	full, vanishing := newSpace(m, a.System, a.Passed).chain()
+	if c, _ := withoutVanishing(m, full, vanishing); c != nil {
+		t.Errorf("%d arcs became %d", len(full.arcs), len(c.arcs))
+	}
+	for _, method := range methods {
+		near(t, method, mustSolve(t, net, method).Tokens, append([]float64{0}, slices.Repeat([]float64{1. / 60}, 60)...), 0)
+	}
+}
+
+func TestMeasuresNeedValuesOnlyWhereTimePasses(t *testing.T) {
+	const model = `place Start = 1, A, B, V
+		transition s: Start -> A rate 1
+		transition a: A -> V rate 1
+		transition v: V -> B immediate
+		transition b: B -> A rate 3
+		measure fine = 1 / (A + 2 * B)
+		`
+	near(t, "fine", mustSolve(t, testnet.Parse(t, model), "").Measures, []float64{7. / 8}, 0)
+	_, err := solveNet(t, testnet.Parse(t, model+"measure bad = 1 / A"), Options{})
+	if undefined, ok := errors.AsType[*measure.Undefined](err); !ok || undefined.Measure != "bad" {
+		t.Errorf("got %v", err)
+	}
+}
+
+func TestLimitsPointToEstimate(t *testing.T) {
+	for _, c := range []struct {
+		spec, cause string
+		options     Options
+	}{
+		{"phil:50", "at most 20000000", Options{}},
+		{"loop:6,60", "memory budget", Options{Memory: limit.NewMemory(100 << 20)}},
+		{"loop:5,12", "memory budget", Options{Memory: limit.NewMemory(1 << 20), Method: Direct}},
+		{"loop:5,12", "did not converge", Options{MaxIterations: 3, Method: Iterative}},
+	} {
+		_, err := solveNet(t, testnet.BuiltIn(t, c.spec), c.options)
+		if spent, ok := errors.AsType[*limit.Error](err); !ok || !strings.Contains(spent.Cause, c.cause) || !strings.Contains(spent.Remedy, "coalesce estimate") {
+			t.Errorf("%s: got %v, want %q", c.spec, err, c.cause)
+		}
+	}
+}
+
+func TestOneMethodTakesOverFromTheOther(t *testing.T) {
+	const budget = 1 << 20
+	memory := limit.NewMemory(budget)
+	for _, c := range []struct {
+		spec, method string
+		options      Options
+	}{
+		{"loop:5,12", Direct, Options{}},
+		{"loop:5,12", Iterative, Options{Memory: memory}},
+		{"loop:7,8", Iterative, Options{}},
+		{"loop:7,8", Direct, Options{MaxIterations: 1}},
+	} {
+		if s, err := solveNet(t, testnet.BuiltIn(t, c.spec), c.options); err != nil || s.Method != c.method {
+			t.Errorf("%s: got %+v and %v, want %s", c.spec, s, err, c.method)
+		}
+	}
+	if account := memory.Open(""); account.Room() != budget {
+		t.Errorf("%d bytes are still held", budget-account.Room())
+	}
+}
+
+func TestTightBudgetsGiveTheSameMeansOrNone(t *testing.T) {
+	net := testnet.BuiltIn(t, "iphil:7")
+	a, want, solved, refused := analyse(t, net), mustSolve(t, net, Direct), 0, 0
+	for budget := int64(50_000); budget < 1_000_000; budget += budget / 8 {
+		s, err := Solve(t.Context(), a, &measure.Request{Net: net}, Options{Memory: limit.NewMemory(budget)})
+		if _, spent := errors.AsType[*limit.Error](err); spent {
+			refused++
+			continue
+		}
+		testnet.Must(t, err)
+		near(t, fmt.Sprint(budget, " bytes"), s.Throughput, want.Throughput, 0)
+		solved++
+	}
+	if solved == 0 || refused == 0 {
+		t.Errorf("%d budgets sufficed and %d did not", solved, refused)
+	}
+}
+
+func TestRefusals(t *testing.T) {
+	net := testnet.BuiltIn(t, "loop:3,3")
+	if _, err := solveNet(t, net, Options{Method: "guess"}); err == nil {
+		t.Error("an unknown method was accepted")
+	}
+	if _, err := solveNet(t, testnet.Parse(t, "place A = 1\ntransition t: A -> 0 rate 1"), Options{}); !errors.Is(err, errNotClass) {
+		t.Errorf("a deadlock gave %v", err)
+	}
+	ctx, cancel := context.WithCancel(t.Context())
+	cancel()
+	if _, err := Solve(ctx, analyse(t, net), &measure.Request{Net: net}, Options{}); !errors.Is(err, context.Canceled) {
+		t.Errorf("cancelling gave %v", err)
+	}
+}
+
+func BenchmarkSolve(b *testing.B) {
+	for _, spec := range []string{"loop:3,100", "loop:6,30", "bimodal:40", "iphil:12"} {
+		b.Run(spec, func(b *testing.B) {
+			net := testnet.BuiltIn(b, spec)
+			a := analyse(b, net)
+			for b.Loop() {
+				s, err := Solve(b.Context(), a, &measure.Request{Net: net}, Options{})
+				testnet.Must(b, err)
+				b.ReportMetric(float64(s.Markings), "markings")
+				b.ReportMetric(float64(s.Iterations), "cycles")
+			}
+		})
+	}
+}
+
+func lists(m *measure.Means) [][]float64 {
+	return [][]float64{m.Tokens, m.Inflow, m.Throughput, m.Utilisation, m.Measures}
+}

@@ -1,0 +1,110 @@
+// Package mxd implements relations between markings as matrix diagrams, after
+// Balsamo, Marin and Stojic (2015), sections IV and V-C.
+//
+// A relation names the levels that it may read or change, its support, and
+// leaves every other level alone: the paper's DONT_CHANGE. On the support it is
+// a set in a forest of twice as many levels, where level 2l is the variable
+// before the move and 2l+1 is the variable after it. Its size therefore does
+// not depend on the size of the net.
+package mxd
+
+import (
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/mdd"
+)
+
+// Relation is a set of pairs of markings. It belongs to the [Space] that made it.
+type Relation struct {
+	support []int32  // rising
+	pairs   mdd.Node // finite in each variable of the support
+	tag     mdd.Tag  // caches post-images; tag+1 caches pre-images
+}
+
+// Space holds relations on the potential reachability set: the markings within
+// the bounds. It belongs to one goroutine.
+type Space struct {
+	// Pairs holds functions of a marking and its successor. Building a relation
+	// must be done inside its Try.
+	Pairs *mdd.Forest
+
+	sets   *mdd.Forest
+	bounds []int32
+}
+
+// NewSpace returns a space whose relations act on the sets of a forest. Close
+// it when done.
+func NewSpace(sets *mdd.Forest, bounds []int32, config mdd.Config) *Space {
+	return &Space{Pairs: mdd.New(2*len(bounds), config), sets: sets, bounds: bounds}
+}
+
+// Close returns the space's memory to the budget.
+func (s *Space) Close() { s.Pairs.Close() }
+
+// Before returns the paper's PROJ: the tokens at a level before the move.
+func (s *Space) Before(level int32) mdd.Node { return s.Pairs.Projection(2*level, s.bounds[level]) }
+
+// After returns the paper's PROJ': the tokens at a level after the move.
+func (s *Space) After(level int32) mdd.Node { return s.Pairs.Projection(2*level+1, s.bounds[level]) }
+
+// Any returns the relation that lets the given levels, rising, take any value
+// and keeps the others. With no levels it is the identity, the paper's NOSTEP.
+func (s *Space) Any(levels ...int32) Relation {
+	f, pairs := s.Pairs, mdd.Full
+	for _, level := range slices.Backward(levels) {
+		for _, variable := range []int32{2*level + 1, 2 * level} {
+			mark := f.Begin()
+			for v := range s.bounds[level] + 1 {
+				f.Push(v, pairs)
+			}
+			pairs = f.Finish(mark, variable, mdd.Empty)
+		}
+	}
+	return s.relation(slices.Clone(levels), pairs)
+}
+
+func (s *Space) relation(support []int32, pairs mdd.Node) Relation {
+	return Relation{support, pairs, s.sets.NewTags(2)}
+}
+
+// Restrict keeps the pairs of r that are in a set of Pairs. The set may depend
+// only on the given levels.
+func (s *Space) Restrict(r Relation, levels []int32, set mdd.Node) Relation {
+	support := joined(r.support, levels)
+	return s.relation(support, s.Pairs.Apply(mdd.Intersection, s.widened(r, support), set))
+}
+
+// Combine returns the Union, Intersection or Difference of two relations.
+func (s *Space) Combine(op mdd.Op, a, b Relation) Relation {
+	support := joined(a.support, b.support)
+	return s.relation(support, s.Pairs.Apply(op, s.widened(a, support), s.widened(b, support)))
+}
+
+// widened returns r's pairs over a larger support, by spelling out that the
+// added levels do not change.
+func (s *Space) widened(r Relation, support []int32) mdd.Node {
+	f, pairs := s.Pairs, r.pairs
+	for _, level := range support {
+		if slices.Contains(r.support, level) {
+			continue
+		}
+		outer := f.Begin()
+		for v := range s.bounds[level] + 1 {
+			inner := f.Begin()
+			f.Push(v, mdd.Full)
+			f.Push(v, f.Finish(inner, 2*level+1, mdd.Empty))
+		}
+		pairs = f.Apply(mdd.Intersection, pairs, f.Finish(outer, 2*level, mdd.Empty))
+	}
+	return pairs
+}
+
+// Keep protects a relation from collections in Pairs.
+func (s *Space) Keep(r Relation) Relation {
+	s.Pairs.Keep(r.pairs)
+	return r
+}
+
+func joined(a, b []int32) []int32 {
+	return slices.Compact(slices.Sorted(slices.Values(slices.Concat(a, b))))
+}

@@ -1,0 +1,69 @@
+package saturation
+
+import (
+	"math/rand/v2"
+
+	"github.com/coalesce-spn/coalesce/mdd"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// classify sets the status of a bounded net and its witnesses, and returns its one
+// closed class, if it has one. The usual case, an ergodic net, costs one backward
+// saturation.
+func (x *explorer) classify(a *Analysis, ahead *saturator, reachable mdd.Node) mdd.Node {
+	f := x.forest
+	if trapped := ahead.trapped(reachable); trapped != mdd.Empty {
+		a.Status, a.Witness = Timeless, x.transitions(x.pathTo(trapped))
+		return mdd.Empty
+	}
+	if dead := ahead.firings.dead(reachable); dead != mdd.Empty {
+		a.Status, a.Witness = Deadlock, x.transitions(x.pathTo(dead))
+		return mdd.Empty
+	}
+	behind := x.newSaturator(backward, everyEvent, x.capped(petri.MaxTokens))
+
+	// escaping returns the reachable markings that never lead into a set.
+	escaping := func(set mdd.Node) mdd.Node {
+		return f.Apply(mdd.Difference, reachable, behind.closure(set, reachable))
+	}
+	_, first := ahead.settleMarking(x.system.Initial)
+	home := f.Keep(f.Singleton(f.First(first)))
+	alone := home == first
+	class := reachable
+	if noReturn := escaping(home); noReturn != mdd.Empty {
+		class = f.Keep(x.closedClass(noReturn, ahead, behind))
+		if elsewhere := escaping(class); elsewhere != mdd.Empty {
+			other := f.Keep(x.closedClass(elsewhere, ahead, behind))
+			a.Status, a.Witness, a.OtherWitness = Reducible, x.transitions(x.pathTo(class)), x.transitions(x.pathTo(other))
+			return mdd.Empty
+		}
+	} else if !alone {
+		class = f.Keep(ahead.closure(home, mdd.Full))
+	}
+	if a.Status = Ergodic; class != reachable {
+		a.Status = Transient
+	}
+	return class
+}
+
+// closedClass returns a closed class inside a non-empty set that no firing
+// leaves. A marking is in one when all that it reaches leads back to it. If not,
+// the part that does not lead back is a smaller set of the same kind. A random
+// walk before each try skips long chains of classes.
+func (x *explorer) closedClass(trap mdd.Node, ahead, behind *saturator) mdd.Node {
+	const longestWalk = 1 << 22
+	f := x.forest
+	random := rand.New(rand.NewPCG(1, 1))
+	for steps := 64; ; steps = min(4*steps, longestWalk) {
+		marking := f.First(trap)
+		x.walk(random, marking, steps)
+		_, settled := ahead.settleMarking(marking)
+		marking = f.First(settled)
+		reached := ahead.closure(f.Singleton(marking), mdd.Full)
+		back := behind.closure(f.Singleton(marking), reached)
+		if back == reached {
+			return reached
+		}
+		trap = f.Apply(mdd.Difference, reached, back)
+	}
+}
