@@ -7,6 +7,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/internal/method/bounds"
+	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -105,7 +106,7 @@ func Bounds(ctx context.Context, net *petri.Net, o BoundOptions, options Options
 	if err != nil {
 		return nil, err
 	}
-	request := bounds.Request{Net: net, AnyDistribution: o.AnyDistribution, Memory: planner.Budget.Forest.Memory}
+	request := bounds.Request{Net: net, AnyDistribution: o.AnyDistribution, Memory: planner.Budget.Memory}
 	for _, name := range o.Only {
 		request.Only = append(request.Only, source.Normalize(name))
 	}
@@ -118,18 +119,18 @@ func Bounds(ctx context.Context, net *petri.Net, o BoundOptions, options Options
 		case AssumeResume:
 			request.AssumeResume = true
 		default:
-			return nil, invalid(fmt.Errorf("%q cannot be assumed; choose among live, stable and resume", assumption))
+			return nil, fault.Invalid(fmt.Errorf("%q cannot be assumed; choose among live, stable and resume", assumption))
 		}
 	}
 	phase.Begin(ctx, phase.Bounding)
 	r, err := bounds.Compute(ctx, request)
 	switch {
 	case errors.As(err, new(bounds.UnknownName)):
-		return nil, invalid(err)
+		return nil, fault.Invalid(err)
 	case errors.As(err, new(bounds.NoAverages)):
-		return nil, kindError{ErrNotApplicable, err}
+		return nil, fault.NotApplicable(err)
 	case err != nil:
-		return nil, classified(err)
+		return nil, err
 	}
 	b := &PerformanceBounds{
 		MeanTokens: enclosures(r.Tokens), Throughput: enclosures(r.Throughput), Measures: enclosures(r.Measures), NotLinear: r.NotLinear,

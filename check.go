@@ -1,14 +1,15 @@
 package coalesce
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/big"
 
 	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
-	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // Status says how a net behaves in the long run. More may be added.
@@ -55,8 +56,9 @@ type Verdict struct {
 	// Structure is nil unless the verdict comes from [Check].
 	Structure *Structure
 
-	open    string // what is known of the steady state of an Unbounded net in product form
-	unknown string // and of a net whose status is Unknown
+	// explanation is what is known of the steady state of an Unbounded net in product form, or of
+	// one whose status is Unknown.
+	explanation string
 }
 
 // Check counts a net's markings, and decides whether it has one steady state and
@@ -71,36 +73,36 @@ func Check(ctx context.Context, net *petri.Net, options Options) (*Verdict, erro
 	if err != nil {
 		return nil, err
 	}
-	if planner.TakesMaxPlus(plan.Auto) {
-		v, err := checkGeneral(ctx, planner)
-		if err != nil {
-			return nil, classified(err)
-		}
-		return v, nil
-	}
-	analysis, err := planner.Analysis(ctx)
+	known, err := planner.Describe(ctx)
 	if err != nil {
-		return nil, classified(err)
+		return nil, err
 	}
-	v := newVerdict(analysis)
 	survey, err := planner.Survey(ctx, standIn)
-	if err == nil {
-		v.open = survey.Open
-		v.Structure, err = newStructure(ctx, net, survey)
-	}
 	if err != nil {
-		return nil, classified(err)
+		return nil, err
+	}
+	v := verdictOf(known)
+	v.explanation = cmp.Or(survey.Open, v.explanation)
+	if v.Structure, err = newStructure(ctx, net, survey); err != nil {
+		return nil, err
 	}
 	return v, nil
 }
 
-func newVerdict(a *saturation.Analysis) *Verdict {
+func verdictOf(known plan.Description) *Verdict {
+	if known.Facts != nil {
+		return newVerdict(known.Facts)
+	}
+	return &Verdict{Status: Status(known.Status), Bounds: known.Bounds, explanation: known.Explanation}
+}
+
+func newVerdict(a *reach.Facts) *Verdict {
 	net := a.System.Net
 	names := func(transitions []int) []string {
 		return named(transitions, func(t int) string { return net.Transitions[t].Name })
 	}
 	v := &Verdict{Status: Status(a.Status), Witness: names(a.Witness), OtherWitness: names(a.OtherWitness)}
-	if a.Status == saturation.Unbounded {
+	if a.Status == reach.Unbounded {
 		v.Repeat, v.GrowingPlace = names(a.Repeat), net.Places[a.Growing].Name
 		v.Witness = append(v.Witness, v.Repeat...)
 		return v
@@ -138,10 +140,10 @@ func (v *Verdict) Explanation() string {
 	case Timeless:
 		return fmt.Sprintf("time stops %s: from there on, immediate transitions fire for ever; make one of them timed, or give them a way out", after(v.Witness))
 	case Unknown:
-		return v.unknown
+		return v.explanation
 	case Unbounded:
-		if v.open != "" {
-			return v.open
+		if v.explanation != "" {
+			return v.explanation
 		}
 		return fmt.Sprintf("place %q can grow without limit: %s, the sequence %s can repeat for ever. "+
 			"The net may still have a steady state, if tokens leave faster than they come, but only product forms are solved without a bound; "+

@@ -9,6 +9,8 @@
 //   - [Bounds] encloses them from the structure alone.
 //   - [Modes] tells whether the net lingers in separate regions.
 //
+// The machinery is in the packages mdd, mxd, saturation, update and coupling.
+//
 // A sample depends on the net, the seed, its index and the family of the engine: see
 // [Options.Engine]. The workers never change a result.
 //

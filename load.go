@@ -12,6 +12,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/format"
 	"github.com/coalesce-spn/coalesce/internal/format/source"
+	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/models"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -85,7 +86,7 @@ func Load(model string, options LoadOptions) (*petri.Net, error) {
 		return loadBuiltIn(model, options) // which explains the missing size
 	}
 	if err != nil {
-		return nil, invalid(openError(model, name, err))
+		return nil, fault.Invalid(openError(model, name, err))
 	}
 	defer func() { _ = file.Close() }()
 	return read(model, model, file, options)
@@ -102,13 +103,13 @@ func Read(name string, r io.Reader, options LoadOptions) (*petri.Net, error) {
 // read opens files only beside a path that is not empty.
 func read(name, path string, r io.Reader, options LoadOptions) (*petri.Net, error) {
 	if options.RateSeed != 0 {
-		return nil, invalid(fmt.Errorf("%s: only built-in nets draw their rates; leave out --rate-seed", name))
+		return nil, fault.Invalid(fmt.Errorf("%s: only built-in nets draw their rates; leave out --rate-seed", name))
 	}
 	choices := options.format()
 	choices.Path = path
 	net, err := format.Read(name, r, choices)
 	if err != nil {
-		return nil, invalid(err)
+		return nil, fault.Invalid(err)
 	}
 	return net, nil
 }
@@ -118,7 +119,7 @@ func read(name, path string, r io.Reader, options LoadOptions) (*petri.Net, erro
 func ParseFormula(net *petri.Net, text string) (*petri.Formula, error) {
 	f, err := format.ParseFormula(net, text)
 	if err != nil {
-		return nil, invalid(err)
+		return nil, fault.Invalid(err)
 	}
 	return f, nil
 }
@@ -129,7 +130,7 @@ func loadBuiltIn(spec string, options LoadOptions) (*petri.Net, error) {
 		err = format.Adjust(spec, net, options.format())
 	}
 	if err != nil {
-		return nil, invalid(err)
+		return nil, fault.Invalid(err)
 	}
 	return net, nil
 }

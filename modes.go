@@ -5,7 +5,6 @@ import (
 	"math/big"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/engine/layered"
 	"github.com/coalesce-spn/coalesce/internal/method/modes"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
@@ -69,7 +68,7 @@ type TracePoint struct {
 // statistical: another seed may differ on a net whose regions are weakly parted.
 func Modes(ctx context.Context, net *petri.Net, seed uint64, options Options) (*Diagnosis, error) {
 	if name := options.engine(); name != plan.Auto && name != plan.MDD && options.validate() == nil {
-		return nil, classified(&engine.Refusal{Engine: name, Reason: "modes are found with the mdd engine"})
+		return nil, &engine.Refusal{Engine: name, Reason: "modes are found with the mdd engine"}
 	}
 	planner, p, err := layeredPlan(ctx, net, options)
 	if err != nil {
@@ -78,7 +77,7 @@ func Modes(ctx context.Context, net *petri.Net, seed uint64, options Options) (*
 	phase.Begin(ctx, phase.Modes)
 	r, err := modes.Find(ctx, p, planner.Budget, seed, options.workers())
 	if err != nil {
-		return nil, classified(err)
+		return nil, err
 	}
 	d := &Diagnosis{
 		Survivors: r.Survivors, Runs: modes.Runs, Agreeing: r.Agreeing, ReachedSteps: r.Reached, PlateauSteps: r.Lasted,
@@ -96,7 +95,7 @@ func Modes(ctx context.Context, net *petri.Net, seed uint64, options Options) (*
 // Trace follows the coupling of a seed's first sample, from the least power of
 // two that leaves one marking, or [Options.Survivors] if that is set.
 func Trace(ctx context.Context, net *petri.Net, seed uint64, options Options) ([]TracePoint, error) {
-	_, p, err := layeredPlan(ctx, net, options)
+	planner, p, err := layeredPlan(ctx, net, options)
 	if err != nil {
 		return nil, err
 	}
@@ -104,10 +103,10 @@ func Trace(ctx context.Context, net *petri.Net, seed uint64, options Options) ([
 	var curve []modes.Point
 	for outcome, failure := range p.Survivors(ctx, seed, 1, 1, max(options.Survivors, 1)) {
 		if err = failure; err == nil {
-			curve, err = modes.Trace(ctx, p.Table, p.Engine.(*layered.Engine), update.NewStream(seed, 0), outcome.Horizon)
+			curve, err = modes.Trace(ctx, p.Table, p.Layered(planner.Budget), update.NewStream(seed, 0), outcome.Horizon)
 		}
 	}
-	return tracePoints(curve), classified(err)
+	return tracePoints(curve), err
 }
 
 func layeredPlan(ctx context.Context, net *petri.Net, options Options) (*plan.Planner, *plan.Plan, error) {
@@ -116,7 +115,7 @@ func layeredPlan(ctx context.Context, net *petri.Net, options Options) (*plan.Pl
 		return nil, nil, err
 	}
 	p, err := planner.WholeSet(ctx, plan.MDD)
-	return planner, p, classified(err)
+	return planner, p, explained(planner.Advise(ctx, err, plan.Estimate, plan.Wish{}))
 }
 
 func tracePoints(curve []modes.Point) []TracePoint {

@@ -9,8 +9,8 @@ import (
 	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
-	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -51,10 +51,18 @@ type Options struct {
 	// Survivors, if positive, prepares a Sampler for [Sampler.Candidates]: coupling
 	// then stops at that many markings.
 	Survivors int
+
+	// Cache, if not nil, lets calls share the analysis of a net's markings.
+	Cache *Cache
 }
 
+// Cache keeps the analysis of a net's markings from one call to the next, which is most of the
+// set-up. It serves any net that differs only in its rates and measures, and never changes a
+// result. Make one with new(Cache). Goroutines may share it.
+type Cache plan.Cache
+
 func (o Options) validate() error {
-	switch engines := slices.Concat(plan.Engines, plan.DirectEngines, []string{plan.MaxPlus}); {
+	switch engines := plan.EngineNames(); {
 	case o.engine() != plan.Auto && !slices.Contains(engines, o.Engine):
 		return fmt.Errorf("there is no engine %q; choose auto or one of %s", o.Engine, strings.Join(engines, ", "))
 	case o.Workers < 0 || o.Workers > maxWorkers:
@@ -71,9 +79,11 @@ func (o Options) validate() error {
 
 func (o Options) workers() int { return cmp.Or(o.Workers, runtime.GOMAXPROCS(0)) }
 
-func (o Options) memory() *limit.Memory {
-	return limit.NewMemory(cmp.Or(o.Memory, limit.DefaultMemory()))
+func (o Options) budget() plan.Budget {
+	return plan.Budget{Memory: limit.NewMemory(cmp.Or(o.Memory, limit.DefaultMemory())), MaxTokens: o.MaxTokens, MaxSteps: o.MaxSteps}
 }
+
+func (o Options) wish() plan.Wish { return plan.Wish{Verify: o.Verify, Survivors: o.Survivors} }
 
 func (o Options) engine() string { return cmp.Or(o.Engine, plan.Auto) }
 
@@ -90,11 +100,7 @@ func usable(net *petri.Net) error {
 
 func newPlanner(net *petri.Net, o Options) (*plan.Planner, error) {
 	if err := cmp.Or(o.validate(), usable(net)); err != nil {
-		return nil, invalid(err)
+		return nil, fault.Invalid(err)
 	}
-	return &plan.Planner{Net: net, Budget: plan.Budget{
-		Forest:    mdd.Config{Memory: o.memory()},
-		MaxTokens: o.MaxTokens,
-		MaxSteps:  o.MaxSteps,
-	}}, nil
+	return &plan.Planner{Net: net, Budget: o.budget(), Cache: (*plan.Cache)(o.Cache)}, nil
 }

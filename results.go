@@ -1,14 +1,10 @@
 package coalesce
 
 import (
-	"fmt"
-	"slices"
 	"strconv"
 
-	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/internal/method/estimate"
 	"github.com/coalesce-spn/coalesce/internal/method/measure"
-	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -55,41 +51,6 @@ type Distribution struct {
 
 	// Probability is by count of tokens, from 0 to the greatest that occurred.
 	Probability []Value
-}
-
-// longestDistribution bounds the counts that a distribution lists.
-const longestDistribution = 1 << 20
-
-// newRequest looks up the places whose distributions are wanted.
-func newRequest(net *petri.Net, distributions []string) (*measure.Request, error) {
-	request, places := &measure.Request{Net: net}, measure.Places(net)
-	for _, name := range distributions {
-		i := slices.IndexFunc(places, func(g measure.Group) bool { return g.Name == source.Normalize(name) })
-		if i < 0 {
-			names := make([]string, len(places))
-			for p, g := range places {
-				names[p] = g.Name
-			}
-			return nil, invalid(fmt.Errorf("a distribution is asked of %q, which is not a place; %s", name, source.Suggest(name, names, "the places are "+source.List(names))))
-		}
-		request.Distributions = append(request.Distributions, places[i].Members)
-	}
-	return request, nil
-}
-
-// checkDistributions takes the places' bounds, or nil if there are none.
-func checkDistributions(request *measure.Request, bounds []int) error {
-	for _, places := range request.Distributions {
-		for _, p := range places {
-			if bounds != nil && bounds[p] > longestDistribution/len(places) {
-				return classified(&limit.Error{
-					Cause:  fmt.Sprintf("the distribution of %q would list more than %d counts", request.Net.Places[p].Name, longestDistribution),
-					Remedy: "ask for a measure such as Queue > 1000 instead",
-				})
-			}
-		}
-	}
-	return nil
 }
 
 func (r *Results) add(q *measure.Quantity, x estimate.Interval) {

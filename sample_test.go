@@ -10,9 +10,9 @@ import (
 	"testing"
 
 	"github.com/coalesce-spn/coalesce"
+	"github.com/coalesce-spn/coalesce/internal/run/splitmix"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/petri"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 func draw(t *testing.T, net *petri.Net, options coalesce.Options, seed uint64, n int) [][]int {
@@ -38,7 +38,7 @@ func expectDigest(t *testing.T, name string, seed uint64, n int, want string) {
 	}
 	net, err := coalesce.Load(family+":"+strings.Join(fields[1:], ","), options)
 	testnet.Must(t, err)
-	var digest update.Digest
+	var digest splitmix.Digest
 	engine := map[string]string{"loop": "blocking", "loopinf": "mdd"}[fields[0]] // where auto would not couple
 	for _, marking := range draw(t, net, coalesce.Options{Engine: engine}, seed, n) {
 		digest.Add(marking)

@@ -3,15 +3,13 @@ package coalesce
 import (
 	"cmp"
 	"context"
-	"errors"
 	"fmt"
 	"math/big"
 
-	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/method/exact"
 	"github.com/coalesce-spn/coalesce/internal/method/measure"
-	"github.com/coalesce-spn/coalesce/internal/method/product"
 	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -57,7 +55,7 @@ func Solve(ctx context.Context, net *petri.Net, o SolveOptions, options Options)
 	if err != nil {
 		return nil, err
 	}
-	request, err := newRequest(net, o.Distributions)
+	request, err := plan.NewRequest(net, o.Distributions)
 	if err != nil {
 		return nil, err
 	}
@@ -66,7 +64,7 @@ func Solve(ctx context.Context, net *petri.Net, o SolveOptions, options Options)
 	switch method := cmp.Or(o.Method, plan.Auto); method {
 	case plan.Auto, plan.Product:
 		means, err = s.byProduct(ctx, planner, request)
-		if method == plan.Auto && errors.As(err, new(*engine.Refusal)) && !errors.As(err, new(*product.OpenError)) {
+		if method == plan.Auto && plan.LeavesOthers(err) {
 			means, err = s.numerically(ctx, planner, request, "")
 		}
 	case numerical:
@@ -74,10 +72,10 @@ func Solve(ctx context.Context, net *petri.Net, o SolveOptions, options Options)
 	case exact.Direct, exact.Iterative:
 		means, err = s.numerically(ctx, planner, request, method)
 	default:
-		return nil, invalid(fmt.Errorf("there is no method %q of solving; choose auto, product, numerical, direct or iterative", method))
+		return nil, fault.Invalid(fmt.Errorf("there is no method %q of solving; choose auto, product, numerical, direct or iterative", method))
 	}
 	if err != nil {
-		return nil, classified(err)
+		return nil, explained(planner.Advise(ctx, err, plan.Solve, plan.Wish{}))
 	}
 	s.Results = exactResults(net, means, o.Distributions)
 	return s, nil
@@ -93,7 +91,7 @@ func (s *Solution) byProduct(ctx context.Context, planner *plan.Planner, request
 	if !law.Open() {
 		a, err := planner.Recurrent(ctx)
 		if err == nil {
-			solved.States, err = new(big.Int).Set(a.RecurrentStates), checkDistributions(request, a.System.Marking(a.Recurrent.Bounds()))
+			solved.States, err = new(big.Int).Set(a.RecurrentStates), plan.CheckDistributions(request, a.System.Marking(a.Recurrent.Bounds()))
 		}
 		if err != nil {
 			return nil, err
@@ -109,13 +107,13 @@ func (s *Solution) byProduct(ctx context.Context, planner *plan.Planner, request
 func (s *Solution) numerically(ctx context.Context, planner *plan.Planner, request *measure.Request, method string) (*measure.Means, error) {
 	a, err := planner.Recurrent(ctx)
 	if err == nil {
-		err = checkDistributions(request, a.System.Marking(a.Recurrent.Bounds()))
+		err = plan.CheckDistributions(request, a.System.Marking(a.Recurrent.Bounds()))
 	}
 	if err != nil {
 		return nil, err
 	}
 	phase.Begin(ctx, phase.Solving)
-	solution, err := exact.Solve(ctx, a, request, exact.Options{Memory: planner.Budget.Forest.Memory, Method: method})
+	solution, err := exact.Solve(ctx, a, request, exact.Options{Memory: planner.Budget.Memory, Method: method})
 	if err != nil {
 		return nil, err
 	}

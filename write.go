@@ -8,6 +8,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/format"
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
+	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -26,14 +27,14 @@ type WriteOptions struct {
 func Write(w io.Writer, net *petri.Net, formatName string, options WriteOptions) error {
 	write := format.WriterFor(formatName)
 	if write == nil {
-		return invalid(fmt.Errorf("nets cannot be written in the format %q; choose among %s", formatName, strings.Join(format.Writable(), ", ")))
+		return fault.Invalid(fmt.Errorf("nets cannot be written in the format %q; choose among %s", formatName, strings.Join(format.Writable(), ", ")))
 	}
 	if err := usable(net); err != nil {
-		return invalid(err)
+		return fault.Invalid(err)
 	}
 	notices, err := write(w, net)
 	if _, ok := errors.AsType[*draft.Unwritable](err); ok {
-		return kindError{ErrNotApplicable, err}
+		return fault.NotApplicable(err)
 	}
 	if err == nil && options.Notice != nil {
 		for _, notice := range notices {

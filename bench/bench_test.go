@@ -11,10 +11,9 @@ import (
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/run/splitmix"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/petri"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 const peerVariable = "COALESCE_TEST_PEER"
@@ -68,7 +67,7 @@ func actAsPeer(in io.Reader, honest bool) {
 	if err != nil {
 		panic(err)
 	}
-	var digest update.Digest
+	var digest splitmix.Digest
 	for marking, err := range sampler.Samples(context.Background(), seed, samples) {
 		if err != nil {
 			panic(err)
@@ -81,7 +80,7 @@ func actAsPeer(in io.Reader, honest bool) {
 func runRow(t *testing.T, name, peer string, draws int) (Result, error) {
 	rows, err := Select([]string{name})
 	testnet.Must(t, err)
-	return Run(t.Context(), rows[0], Settings{Peer: peer, Draws: draws, Samples: -1, Budget: func() plan.Budget { return plan.Budget{} }})
+	return Run(t.Context(), rows[0], Settings{Peer: peer, Draws: draws, Samples: -1})
 }
 
 func TestARowAgainstThePaperAndMatrixDiagrams(t *testing.T) {

@@ -18,8 +18,8 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/petri"
-	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // Timing is what one side took on a row. A peer prints these keys.
@@ -35,13 +35,13 @@ type Timing struct {
 
 // flatNet writes a net for a peer, or says what the protocol lacks.
 func flatNet(p *plan.Plan) (flat []byte, lacking string) {
-	system := p.Table.System
-	if p.Analysis.Status != saturation.Ergodic {
+	system, bounds := p.Table.System, p.Bounds()
+	if p.Analysis.Status != reach.Ergodic {
 		return nil, "transient markings"
 	}
 	flat = fmt.Appendf(nil, "%d %d\n", len(system.Place), len(system.Events))
 	for l, place := range system.Place {
-		flat = fmt.Appendf(flat, "%d %d\n", system.Initial[l], p.Bounds[place])
+		flat = fmt.Appendf(flat, "%d %d\n", system.Initial[l], bounds[place])
 	}
 	rules := 0
 	for i := range system.Events {
@@ -50,7 +50,7 @@ func flatNet(p *plan.Plan) (flat []byte, lacking string) {
 			return nil, "inhibitor arcs, immediate transitions and formulas"
 		}
 		servers := max(t.Servers, 1)
-		rules += min(servers, t.Degree(p.Bounds))
+		rules += min(servers, t.Degree(bounds))
 		flat = fmt.Appendf(flat, "%s %d", strconv.FormatFloat(t.Rate, 'g', -1, 64), servers%petri.Infinite)
 		for _, arcs := range [][]petri.Arc{t.Inputs, t.Outputs} {
 			flat = fmt.Appendf(flat, " %d", len(arcs))

@@ -35,8 +35,9 @@ type RingPoint struct {
 }
 
 // Ring measures one point. All rates are 1, and the tokens start evenly spread, which gives
-// the recurrence the papers' size of max(servers, tokens).
-func Ring(ctx context.Context, tokens, samples int, budget plan.Budget) (point RingPoint, err error) {
+// the recurrence the papers' size of max(servers, tokens). Of the settings, only Memory applies.
+func Ring(ctx context.Context, tokens, samples int, settings Settings) (point RingPoint, err error) {
+	budget := settings.budget()
 	net, err := models.New(fmt.Sprintf("loop:%d,%d", RingServers, tokens), models.DefaultRateSeed)
 	if err != nil {
 		return point, err
@@ -48,7 +49,7 @@ func Ring(ctx context.Context, tokens, samples int, budget plan.Budget) (point R
 	if err != nil {
 		return point, err
 	}
-	model, err := maxplus.New(ctx, net, maxplus.Budget{Memory: budget.Forest.Memory})
+	model, err := maxplus.New(ctx, net, maxplus.Budget{Memory: budget.Memory})
 	if err != nil {
 		return point, err
 	}

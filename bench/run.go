@@ -11,12 +11,13 @@ import (
 	"gonum.org/v1/gonum/stat"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/run/parallel"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
-	"github.com/coalesce-spn/coalesce/internal/structure"
-	"github.com/coalesce-spn/coalesce/saturation"
+	"github.com/coalesce-spn/coalesce/internal/run/splitmix"
 	"github.com/coalesce-spn/coalesce/update"
 )
 
@@ -28,11 +29,23 @@ type Settings struct {
 	Alone   bool   // run no baseline
 	Draws   int    // of rates, for the iterations
 	Samples int    // in place of each row's own, unless negative
-	Budget  func() plan.Budget
+
+	// Memory is the budget of each run in bytes, or 0 for none. MaxTokens is as in coalesce.Options.
+	Memory    int64
+	MaxTokens int
 
 	// BaselineUpTo leaves the baseline out where the paper's machine took longer
 	// than that many seconds for a sample. Zero is no limit.
 	BaselineUpTo float64
+}
+
+// budget returns a fresh one.
+func (s *Settings) budget() plan.Budget {
+	b := plan.Budget{MaxTokens: s.MaxTokens}
+	if s.Memory > 0 {
+		b.Memory = limit.NewMemory(s.Memory)
+	}
+	return b
 }
 
 // Result is a row's measurements. All times are on one thread.
@@ -89,9 +102,8 @@ func Run(ctx context.Context, row Row, settings Settings) (Result, error) {
 	}
 	phase.Begin(ctx, phase.Benchmark)
 	net := planner.Net
-	r.Places, r.Transitions, r.Bound, r.States = len(net.Places), len(net.Transitions), slices.Max(p.Bounds), p.Analysis.States.String()
-	options := saturation.Options{Forest: planner.Budget.Forest, Bounds: structure.PlaceBounds(net, structure.PSemiflows(ctx, net))}
-	if r.SaturationSeconds, err = timed(func() error { return saturation.Saturate(ctx, p.Table.System, options) }); err != nil {
+	r.Places, r.Transitions, r.Bound, r.States = len(net.Places), len(net.Transitions), slices.Max(p.Bounds()), p.Analysis.States.String()
+	if r.SaturationSeconds, err = timed(func() error { return plan.AnalysisOf(p.Analysis).Saturate(ctx, planner.Budget.Forest()) }); err != nil {
 		return r, err
 	}
 	if r.SamplingSeconds, err = timed(func() (err error) {
@@ -107,7 +119,7 @@ func Run(ctx context.Context, row Row, settings Settings) (Result, error) {
 		return r, err
 	}
 	if row.Paper != nil && settings.Draws > 0 {
-		r.Iterations, err = row.iterations(ctx, planner, settings)
+		r.Iterations, err = row.iterations(ctx, planner.Cache, settings)
 	}
 	return r, err
 }
@@ -133,7 +145,7 @@ func (r *Row) prepare(ctx context.Context, settings Settings) (*plan.Planner, *p
 	if err != nil {
 		return nil, nil, err
 	}
-	planner := &plan.Planner{Net: net, Budget: settings.Budget()}
+	planner := &plan.Planner{Net: net, Budget: settings.budget(), Cache: new(plan.Cache)}
 	p, err := planner.Engine(ctx, plan.MDD)
 	return planner, p, err
 }
@@ -144,7 +156,7 @@ func (r *Row) draw(ctx context.Context, p *plan.Plan) (digest string, err error)
 	if r.Survivors > 1 {
 		outcomes = p.Survivors(ctx, seed, r.Samples, 1, r.Survivors)
 	}
-	var sum update.Digest
+	var sum splitmix.Digest
 	for outcome, err := range outcomes {
 		if err != nil {
 			return "", err
@@ -177,14 +189,14 @@ func (r *Row) floor(ctx context.Context, p *plan.Plan) (seconds float64, err err
 	return timed(func() error { return simulate(ctx, p.Table, program, steps) })
 }
 
-func simulate(ctx context.Context, table *update.Table, program *trajectory.Program, steps []uint64) error {
+func simulate(ctx context.Context, table *ruleset.Table, program *trajectory.Program, steps []uint64) error {
 	var batch [256]int32
 	marking := make([]uint64, program.Words())
 	program.Pack(marking, table.System.Initial)
 	for i, left := range steps {
 		for stream := update.NewStream(seed, uint64(i)); left > 0 && ctx.Err() == nil; {
 			rules := batch[:min(left, uint64(len(batch)))]
-			table.Fill(rules, stream, left-1)
+			table.Fill(rules, uint64(stream), left-1)
 			program.Run(marking, rules)
 			left -= uint64(len(rules))
 		}
@@ -236,13 +248,13 @@ func (r *Row) byMatrixDiagrams(ctx context.Context, planner *plan.Planner) (*Tim
 
 // iterations is the paper's measure. Draw d has the rates of seed d+1, and the
 // events of seed d+1 too. It is not timed, so it uses all cores.
-func (r *Row) iterations(ctx context.Context, planner *plan.Planner, settings Settings) (float64, error) {
+func (r *Row) iterations(ctx context.Context, cache *plan.Cache, settings Settings) (float64, error) {
 	one := func(ctx context.Context, draw int) (horizon uint64, err error) {
 		net, err := r.load(uint64(draw))
 		if err != nil {
 			return 0, err
 		}
-		p, err := planner.Rerated(net, settings.Budget()).Engine(ctx, plan.MDD)
+		p, err := (&plan.Planner{Net: net, Budget: settings.budget(), Cache: cache}).Engine(ctx, plan.MDD)
 		if err != nil {
 			return 0, err
 		}

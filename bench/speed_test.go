@@ -5,7 +5,6 @@ import (
 	"path/filepath"
 	"testing"
 
-	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 )
 
@@ -26,7 +25,7 @@ func BenchmarkRows(b *testing.B) {
 			name = filepath.Base(name)
 		}
 		b.Run(name, func(b *testing.B) {
-			_, p, err := row.prepare(b.Context(), Settings{Budget: func() plan.Budget { return plan.Budget{} }})
+			_, p, err := row.prepare(b.Context(), Settings{})
 			testnet.Must(b, err)
 			for b.Loop() {
 				_, err := row.draw(b.Context(), p)

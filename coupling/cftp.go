@@ -6,6 +6,9 @@
 // from any earlier start, the stationary one among them, and the marking left
 // is the sample. If not, the horizon moves back and the same events are used
 // again. Which horizons are tried changes the cost and never the sample.
+//
+// An engine holds the set of markings that the trajectories have reached. All engines draw the
+// same samples from a seed, so each is a check on the others.
 package coupling
 
 import (
@@ -15,6 +18,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/run/parallel"
 	"github.com/coalesce-spn/coalesce/update"
@@ -23,12 +27,19 @@ import (
 // DefaultMaxSteps is the farthest horizon, unless the user chooses another.
 const DefaultMaxSteps = 1 << 33
 
-// Coupler holds what all samples of a net share. Goroutines may share it.
+// Coupler draws the samples of one net. Goroutines may share it.
 type Coupler struct {
-	Table    *update.Table
-	Engine   engine.Engine
-	MaxSteps uint64
+	table    *ruleset.Table
+	engine   engine.Engine
+	maxSteps uint64
+	bounds   []int
 }
+
+// Table returns the rules that the trajectories follow.
+func (c *Coupler) Table() *update.Table { return (*update.Table)(c.table.Handle()) }
+
+// Bounds returns the most tokens of each place.
+func (c *Coupler) Bounds() []int { return slices.Clone(c.bounds) }
 
 // Outcome is what is left at time 0.
 type Outcome struct {
@@ -70,7 +81,7 @@ func (c *Coupler) Survivors(ctx context.Context, seed uint64, n, workers, most i
 }
 
 func (c *Coupler) outcomes(ctx context.Context, seed uint64, n, workers, most int, f freedom) iter.Seq2[Outcome, error] {
-	return parallel.InOrder(ctx, n, workers, func() (parallel.Task[Outcome], func()) {
+	return parallel.InOrder(ctx, max(n, 0), max(workers, 1), func() (parallel.Task[Outcome], func()) {
 		d := c.newDrawer(f)
 		return func(ctx context.Context, index int) (Outcome, error) {
 			return d.draw(ctx, update.NewStream(seed, uint64(index)), most)
@@ -90,16 +101,18 @@ const (
 // drawer draws samples one after another.
 type drawer struct {
 	*Coupler
-	Stepper
+	engine.Stepper
+	set       engine.Set
 	metered   engine.Metered   // the set, if it is one
 	relaxable engine.Relaxable // likewise, if it may be relaxed
 	horizons  horizons
 }
 
 func (c *Coupler) newDrawer(f freedom) *drawer {
-	d := &drawer{Coupler: c, Stepper: NewStepper(c.Table, c.Engine.NewSet()), horizons: doubling{}}
+	set := c.engine.NewSet()
+	d := &drawer{Coupler: c, Stepper: engine.NewStepper(c.table, set), set: set, horizons: doubling{}}
 	if d.metered, _ = d.set.(engine.Metered); d.metered != nil && f >= anyHorizon {
-		d.horizons = newLearning(c.Table)
+		d.horizons = newLearning(c.table)
 	}
 	if f == relaxed {
 		d.relaxable, _ = d.set.(engine.Relaxable)
@@ -109,8 +122,8 @@ func (c *Coupler) newDrawer(f freedom) *drawer {
 
 func (d *drawer) draw(ctx context.Context, stream update.Stream, most int) (Outcome, error) {
 	for horizon := d.horizons.first(); ; {
-		if horizon = min(horizon, d.MaxSteps); d.relaxable != nil {
-			d.relaxable.Relax(horizon < d.MaxSteps) // so that the limit means the same for every engine
+		if horizon = min(horizon, d.maxSteps); d.relaxable != nil {
+			d.relaxable.Relax(horizon < d.maxSteps) // so that the limit means the same for every engine
 		}
 		run, err := d.pass(ctx, stream, horizon)
 		if err != nil {
@@ -122,9 +135,9 @@ func (d *drawer) draw(ctx context.Context, stream update.Stream, most int) (Outc
 		}
 		if left := d.set.Markings(most); left != nil {
 			d.horizons.learn(run)
-			return Outcome{Declared(d.Table, left), horizon, run.steps}, nil
+			return Outcome{engine.Declared(d.table, left), horizon, run.steps}, nil
 		}
-		if horizon == d.MaxSteps {
+		if horizon == d.maxSteps {
 			return Outcome{}, &limit.Error{
 				Cause:  fmt.Sprintf("trajectories that started %d steps back have not met", horizon),
 				Remedy: "the net mixes slowly, and `coalesce modes` may show why; raise --max-steps to go on",
@@ -132,16 +145,6 @@ func (d *drawer) draw(ctx context.Context, stream update.Stream, most int) (Outc
 		}
 		horizon = d.horizons.after(horizon, run)
 	}
-}
-
-// Declared turns markings by level into markings by place, and sorts them.
-func Declared(table *update.Table, byLevel [][]int32) [][]int {
-	markings := make([][]int, len(byLevel))
-	for i, m := range byLevel {
-		markings[i] = table.System.Marking(m)
-	}
-	slices.SortFunc(markings, slices.Compare)
-	return markings
 }
 
 // effort is what a pass cost until its trajectories met, or to its end.
@@ -159,13 +162,13 @@ func (d *drawer) pass(ctx context.Context, stream update.Stream, horizon uint64)
 	}
 	err = d.set.Reset(ctx)
 	left := horizon
-	for ; left > 0 && err == nil && (d.metered == nil || !d.metered.Coupled()); left -= min(left, batchSteps) {
+	for ; left > 0 && err == nil && (d.metered == nil || !d.metered.Coupled()); left -= min(left, engine.BatchSteps) {
 		if d.metered != nil {
-			if better := min(d.horizons.worthwhile(d.metered.LeastWork()), d.MaxSteps); better/2 > horizon {
+			if better := min(d.horizons.worthwhile(d.metered.LeastWork()), d.maxSteps); better/2 > horizon {
 				return effort{tooNear: better}, nil
 			}
 		}
-		err = d.Advance(ctx, stream, left, min(left, batchSteps))
+		err = d.Advance(ctx, stream, left, min(left, engine.BatchSteps))
 	}
 	if err == nil {
 		err = d.Advance(ctx, stream, left, left)

@@ -6,10 +6,8 @@ import (
 	"testing"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/engine/layered"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
-	"github.com/coalesce-spn/coalesce/internal/structure"
-	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -18,11 +16,13 @@ import (
 )
 
 func couplerFor(t *testing.T, net *petri.Net) *Coupler {
-	a, err := saturation.Analyse(t.Context(), event.New(net, nil), saturation.Options{})
+	a, err := saturation.Analyse(t.Context(), net, saturation.Options{Order: testnet.Declared(net)})
 	testnet.Must(t, err)
 	table, err := update.New(t.Context(), a, mdd.Config{})
 	testnet.Must(t, err)
-	return &Coupler{Table: table, Engine: layered.New(table, a.Recurrent, structure.PSemiflows(t.Context(), net), mdd.Config{}), MaxSteps: DefaultMaxSteps}
+	c, err := New(t.Context(), table, MDD, Options{})
+	testnet.Must(t, err)
+	return c
 }
 
 // forward is the classic mistake: it runs on until the trajectories meet, and
@@ -31,10 +31,10 @@ func forward(t *testing.T, c *Coupler, set engine.Set, stream update.Stream) []i
 	testnet.Must(t, set.Reset(t.Context()))
 	rule := make([]int32, 1)
 	for step := uint64(0); set.Markings(1) == nil; step++ {
-		c.Table.Fill(rule, stream, step)
-		testnet.Must(t, set.Step(t.Context(), update.Steps{Rules: rule}))
+		c.table.Fill(rule, uint64(stream), step)
+		testnet.Must(t, set.Step(t.Context(), ruleset.Steps{Rules: rule}))
 	}
-	return c.Table.System.Marking(set.Markings(1)[0])
+	return c.table.System.Marking(set.Markings(1)[0])
 }
 
 const ring = `
@@ -72,7 +72,7 @@ func TestSamplesFollowTheExactLawAndForwardCouplingDoesNot(t *testing.T) {
 		c, chain := couplerFor(t, net), testnet.Explore(net)
 		law, err := chain.Stationary()
 		testnet.Must(t, err)
-		exact, biased, set := make([]float64, len(law)), make([]float64, len(law)), c.Engine.NewSet()
+		exact, biased, set := make([]float64, len(law)), make([]float64, len(law)), c.engine.NewSet()
 		for outcome, err := range c.Samples(t.Context(), 1, samples, 2) {
 			testnet.Must(t, err)
 			exact[chain.Index(outcome.Markings[0])]++
@@ -128,7 +128,7 @@ func TestTheHorizonDoesNotChangeTheSample(t *testing.T) {
 
 func TestTheStepLimitCutsEveryRunAtTheSameSample(t *testing.T) {
 	c := couplerFor(t, testnet.BuiltIn(t, "loop:4,6"))
-	c.MaxSteps = 150
+	c.maxSteps = 150
 	var lengths []int
 	for _, workers := range []int{1, 2, 7} {
 		n := 0

@@ -3,7 +3,7 @@ package coupling
 import (
 	"math"
 
-	"github.com/coalesce-spn/coalesce/update"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 )
 
 // horizons chooses where passes start.
@@ -37,7 +37,7 @@ type learning struct {
 
 // newLearning guesses as for a net of loosely tied parts, which couples once its
 // slowest rule has come up a dozen times.
-func newLearning(table *update.Table) *learning {
+func newLearning(table *ruleset.Table) *learning {
 	const turns, mostPerRule, least = 12, 256, 1024
 	slowest := table.Lambda
 	for i := range table.Timed {

@@ -24,6 +24,9 @@ func (f *Forest) Release(n Node) {
 // Nodes returns the number of nodes held, garbage included.
 func (f *Forest) Nodes() int { return f.live }
 
+// Handles returns a number above every handle so far, for tables that are indexed by node.
+func (f *Forest) Handles() int { return len(f.nodes) }
+
 func (f *Forest) size() int { return f.live*nodeBytes + len(f.edges)*edgeBytes }
 
 // CollectionDue reports whether enough was built since the last collection to

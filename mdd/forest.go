@@ -1,18 +1,3 @@
-// Package mdd implements multi-valued decision diagrams: integer functions, and
-// sets, of vectors of natural numbers.
-//
-// Level 0 is the top. A node lists a child for some values of its variable and
-// has one more child, its rest, for all other values, so no variable needs a
-// bound. Diagrams are reduced and shared: no listed child equals the rest, a
-// node that would list none is skipped, and equal functions have equal
-// handles. A set is a function to 0 and 1. A finite set has [Empty] as every
-// rest, and therefore skips no level.
-//
-// A node costs 20 bytes, 8 to 16 more in the unique table, and 8 an edge.
-// Nothing is reclaimed until the owner calls [Forest.Collect].
-//
-// An operation that runs out of memory, work or time unwinds to the nearest
-// [Forest.Try], which returns the cause. Call operations only inside one.
 package mdd
 
 import (
@@ -52,12 +37,18 @@ const (
 	edgeBytes = 8
 )
 
+// Memory is a budget of bytes, which any number of forests and goroutines may share.
+type Memory limit.Memory
+
+// NewMemory returns a budget of that many bytes.
+func NewMemory(bytes int64) *Memory { return (*Memory)(limit.NewMemory(bytes)) }
+
 // Config sets up a forest. The zero value has no limits.
 type Config struct {
-	Memory *limit.Memory
+	Memory *Memory // nil for no limit
 
 	// Stress shrinks the cache to a few entries and makes a collection due at
-	// every chance. It is for tests.
+	// every chance. It shows up a diagram that was not kept, and is for tests.
 	Stress bool
 }
 
@@ -92,7 +83,7 @@ func New(levels int, config Config) *Forest {
 		table:     make([]Node, 256),
 		kept:      map[Node]int{},
 		collectAt: firstCollection,
-		account:   config.Memory.Open("building decision diagrams"),
+		account:   (*limit.Memory)(config.Memory).Open("building decision diagrams"),
 		meter:     meter{ctx: context.Background(), workLimit: math.MaxInt64},
 	}
 	f.initCache(config.Stress)

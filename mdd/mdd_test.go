@@ -70,7 +70,7 @@ func expectSet(t *testing.T, f *Forest, set Node, vectors [][]int32, member func
 	if count := f.Count(set); count.Int64() != int64(len(want)) {
 		t.Fatalf("Count = %v, want %d", count, len(want))
 	}
-	if set != setOf(f, vectors, member) || set != f.Import(f.Flatten(set)) {
+	if set != setOf(f, vectors, member) {
 		t.Fatal("equal sets have different handles")
 	}
 }
@@ -201,9 +201,6 @@ func TestCountIsExactBeyond64Bits(t *testing.T) {
 		if want := new(big.Int).Exp(big.NewInt(3), big.NewInt(levels), nil); f.Count(set).Cmp(want) != 0 {
 			t.Errorf("Count = %v, want 3^%d", f.Count(set), levels)
 		}
-		if bounds := f.Flatten(set).Bounds(); bounds[7] != 1_000_000_000 {
-			t.Errorf("bound = %d", bounds[7])
-		}
 	})
 }
 
@@ -253,13 +250,13 @@ func TestFaultsUnwindToTry(t *testing.T) {
 	}
 
 	const budget = 1 << 20
-	memory := limit.NewMemory(budget)
+	memory := NewMemory(budget)
 	f := New(1, Config{Memory: memory})
 	if err := f.Try(t.Context(), func() { endless(f) }); !errors.As(err, new(*limit.Error)) || f.Bytes() > budget+1024 {
 		t.Errorf("memory: got %v with %d bytes held", err, f.Bytes())
 	}
 	f.Close()
-	if account := memory.Open(""); account.Room() != budget {
+	if account := (*limit.Memory)(memory).Open(""); account.Room() != budget {
 		t.Errorf("%d bytes are free after Close, want %d", account.Room(), budget)
 	}
 }

@@ -1,10 +1,28 @@
 package mdd
 
 import (
+	"errors"
 	"iter"
 	"math/big"
 	"slices"
 )
+
+// ErrInfinite is what [Forest.Try] returns when a set must be finite and is not.
+var ErrInfinite = errors.New("the set is not finite; intersect it with a Box first")
+
+// Box returns the finite set of the vectors from 0 up to the bounds, which are by level.
+func (f *Forest) Box(bounds []int32) Node {
+	n := Full
+	for level := f.levels - 1; level >= 0; level-- {
+		f.hold(int(bounds[level]) * edgeBytes)
+		mark := f.Begin()
+		for value := range bounds[level] + 1 {
+			f.Push(value, n)
+		}
+		n = f.Finish(mark, level, Empty)
+	}
+	return n
+}
 
 // Singleton returns the set of one vector.
 func (f *Forest) Singleton(vector []int32) Node {
@@ -21,7 +39,33 @@ func (f *Forest) Singleton(vector []int32) Node {
 func (f *Forest) Contains(set Node, vector []int32) bool { return f.Evaluate(set, vector) != 0 }
 
 // Count returns the size of a finite set.
-func (f *Forest) Count(set Node) *big.Int { return f.Flatten(set).Count() }
+func (f *Forest) Count(set Node) *big.Int {
+	counts := map[Node]*big.Int{}
+	var count func(n Node, level int32) *big.Int
+	count = func(n Node, level int32) *big.Int {
+		if level == f.levels || n == Empty {
+			return big.NewInt(truth(n != Empty))
+		}
+		edges := f.finiteEdges(n, level)
+		if counts[n] == nil {
+			counts[n] = new(big.Int)
+			for _, e := range edges {
+				counts[n].Add(counts[n], count(e.Child, level+1))
+			}
+		}
+		return counts[n]
+	}
+	return count(set, 0)
+}
+
+// finiteEdges returns the edges of a non-empty part of a finite set.
+func (f *Forest) finiteEdges(n Node, level int32) []Edge {
+	edges, rest := f.Branches(n, level)
+	if rest != Empty {
+		Abort(ErrInfinite)
+	}
+	return edges
+}
 
 // All yields the vectors of a finite set in lexicographic order, in one slice
 // that it reuses.
@@ -32,12 +76,12 @@ func (f *Forest) All(set Node) iter.Seq[[]int32] {
 		}
 		vector := make([]int32, f.levels)
 		ahead := make([][]Edge, f.levels) // the edge taken at each level, and those after it
-		ahead[0] = f.Edges(set)
+		ahead[0] = f.finiteEdges(set, 0)
 		for level := 0; level >= 0; {
 			for ; level < len(ahead); level++ {
 				vector[level] = ahead[level][0].Value
 				if level+1 < len(ahead) {
-					ahead[level+1] = f.Edges(ahead[level][0].Child)
+					ahead[level+1] = f.finiteEdges(ahead[level][0].Child, int32(level+1))
 				}
 			}
 			if !yield(vector) {

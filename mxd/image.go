@@ -7,14 +7,14 @@ import (
 	"github.com/coalesce-spn/coalesce/mdd"
 )
 
-// PostImage returns the markings to which r leads from a finite set. It
+// PostImage returns the vectors to which r leads from a finite set. It
 // rebuilds every level down to the last of r's support. Call it inside the Try
 // of the forest of sets.
 func (s *Space) PostImage(set mdd.Node, r Relation) mdd.Node {
 	return s.image(forward, r.tag, r.support, set, r.pairs)
 }
 
-// PreImage returns the markings from which r leads into a finite set.
+// PreImage returns the vectors from which r leads into a finite set.
 func (s *Space) PreImage(set mdd.Node, r Relation) mdd.Node {
 	return s.image(backward, r.tag+1, r.support, set, r.pairs)
 }
@@ -55,8 +55,8 @@ func (s *Space) image(way direction, tag mdd.Tag, support []int32, set, pairs md
 func (s *Space) moves(way direction, tag mdd.Tag, support []int32, set, pairs mdd.Node) []mdd.Edge {
 	f, level := s.sets, support[0]
 	var edges []mdd.Edge
-	for _, before := range s.Pairs.Edges(pairs) {
-		for _, after := range s.Pairs.Edges(before.Child) {
+	for _, before := range s.pairs.Edges(pairs) {
+		for _, after := range s.pairs.Edges(before.Child) {
 			from, to := before.Value, after.Value
 			if way == backward {
 				from, to = to, from

@@ -3,6 +3,7 @@ package saturation
 import (
 	"math/rand/v2"
 
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -10,14 +11,14 @@ import (
 // classify sets the status of a bounded net and its witnesses, and returns its one
 // closed class, if it has one. The usual case, an ergodic net, costs one backward
 // saturation.
-func (x *explorer) classify(a *Analysis, ahead *saturator, reachable mdd.Node) mdd.Node {
+func (x *explorer) classify(a *reach.Facts, ahead *saturator, reachable mdd.Node) mdd.Node {
 	f := x.forest
 	if trapped := ahead.trapped(reachable); trapped != mdd.Empty {
-		a.Status, a.Witness = Timeless, x.transitions(x.pathTo(trapped))
+		a.Status, a.Witness = reach.Timeless, x.transitions(x.pathTo(trapped))
 		return mdd.Empty
 	}
 	if dead := ahead.firings.dead(reachable); dead != mdd.Empty {
-		a.Status, a.Witness = Deadlock, x.transitions(x.pathTo(dead))
+		a.Status, a.Witness = reach.Deadlock, x.transitions(x.pathTo(dead))
 		return mdd.Empty
 	}
 	behind := x.newSaturator(backward, everyEvent, x.capped(petri.MaxTokens))
@@ -34,14 +35,14 @@ func (x *explorer) classify(a *Analysis, ahead *saturator, reachable mdd.Node) m
 		class = f.Keep(x.closedClass(noReturn, ahead, behind))
 		if elsewhere := escaping(class); elsewhere != mdd.Empty {
 			other := f.Keep(x.closedClass(elsewhere, ahead, behind))
-			a.Status, a.Witness, a.OtherWitness = Reducible, x.transitions(x.pathTo(class)), x.transitions(x.pathTo(other))
+			a.Status, a.Witness, a.OtherWitness = reach.Reducible, x.transitions(x.pathTo(class)), x.transitions(x.pathTo(other))
 			return mdd.Empty
 		}
 	} else if !alone {
 		class = f.Keep(ahead.closure(home, mdd.Full))
 	}
-	if a.Status = Ergodic; class != reachable {
-		a.Status = Transient
+	if a.Status = reach.Ergodic; class != reachable {
+		a.Status = reach.Transient
 	}
 	return class
 }

@@ -9,27 +9,31 @@ import (
 	"slices"
 	"strings"
 
+	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/internal/structure/residual"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
-// FormulaError reports a formula or a rate function that has no valid value in a
+// formulaError reports a formula or a rate function that has no valid value in a
 // reachable marking.
-type FormulaError struct {
+type formulaError struct {
 	Transition, Fault, Where, Remedy string
 }
 
-func (e *FormulaError) Error() string {
+func (e *formulaError) Error() string {
 	return fmt.Sprintf("transition %q %s %s; %s", e.Transition, e.Fault, e.Where, e.Remedy)
 }
+
+func (e *formulaError) Is(kind error) bool { return kind == fault.ErrInvalid }
 
 const maxVariants = 1 << 20
 
 // tabulate reads formulas where a transition's arcs enable it.
-func (x *explorer) tabulate(arcs *event.Event, set mdd.Layers, formulas ...*petri.Formula) residual.Table {
+func (x *explorer) tabulate(arcs *event.Event, set flat.Layers, formulas ...*petri.Formula) residual.Table {
 	parts := make([]residual.State, len(formulas))
 	for i, f := range formulas {
 		parts[i] = x.machine.Compile(f, x.system.LevelOf)
@@ -60,7 +64,7 @@ func (x *explorer) findVariants(s *saturator, reachable mdd.Node) bool {
 	if !slices.ContainsFunc(net.Transitions, func(t petri.Transition) bool { return len(t.Assignments) > 0 }) {
 		return false
 	}
-	sets := map[bool]mdd.Layers{false: f.Flatten(reachable), true: f.Flatten(s.visited(s.passed(reachable)))}
+	sets := map[bool]flat.Layers{false: flat.Of(f, reachable), true: flat.Of(f, s.visited(s.passed(reachable)))}
 	known := map[string]bool{}
 	for i := range x.system.Events {
 		known[fmt.Sprint(x.system.Events[i].Transition, x.system.Effect(&x.system.Events[i]))] = true
@@ -92,7 +96,7 @@ func (x *explorer) findVariants(s *saturator, reachable mdd.Node) bool {
 }
 
 // effects returns each effect that a transition's assignments have in a set.
-func (x *explorer) effects(transition int, set mdd.Layers) (effects [][]int32) {
+func (x *explorer) effects(transition int, set flat.Layers) (effects [][]int32) {
 	t, arcs := &x.system.Net.Transitions[transition], x.system.Arcs(transition)
 	enabled, zero := event.Concession(t), petri.NumberOf(0)
 	formulas := []*petri.Formula{enabled}
@@ -112,7 +116,7 @@ func (x *explorer) effects(transition int, set mdd.Layers) (effects [][]int32) {
 			if x.lenient {
 				continue
 			}
-			mdd.Abort(&FormulaError{
+			mdd.Abort(&formulaError{
 				t.Name, fmt.Sprintf("leaves no whole number of tokens from 0 to %d in place %q", petri.MaxTokens, x.system.Net.Places[t.Assignments[bad].Place].Name),
 				x.where(&arcs, &table, leaf), "correct the formula, or give the transition a guard",
 			})
@@ -128,7 +132,7 @@ func (x *explorer) effects(transition int, set mdd.Layers) (effects [][]int32) {
 
 // checkRates refuses a rate that is negative or has no value, which reachability took
 // for positive or for 0. Either set may be nil.
-func (x *explorer) checkRates(tangible, visited mdd.Layers) {
+func (x *explorer) checkRates(tangible, visited flat.Layers) {
 	for i := range x.system.Net.Transitions {
 		t, set := &x.system.Net.Transitions[i], tangible
 		if t.Immediate {
@@ -160,14 +164,14 @@ func badRate(t *petri.Transition, rate, degree float64, where string) error {
 	}
 	switch {
 	case t.RateByDegree != nil && degree > 0:
-		return &FormulaError{t.Name, fmt.Sprint("has rate ", rate), fmt.Sprint("at enabling degree ", degree),
+		return &formulaError{t.Name, fmt.Sprint("has rate ", rate), fmt.Sprint("at enabling degree ", degree),
 			"make its rate positive and finite, and use an inhibitor arc to stop it"}
 	case math.IsNaN(rate):
-		return &FormulaError{t.Name, "has a guard or a " + what + " with no finite value", where, "look for a division by zero or an overflow"}
+		return &formulaError{t.Name, "has a guard or a " + what + " with no finite value", where, "look for a division by zero or an overflow"}
 	case rate == 0:
-		return &FormulaError{t.Name, "has a " + what + " too small to compute with", where, "scale it up"}
+		return &formulaError{t.Name, "has a " + what + " too small to compute with", where, "scale it up"}
 	}
-	return &FormulaError{t.Name, fmt.Sprintf("has the negative %s %v", what, rate), where, "make it 0 or more there, or give the transition a guard"}
+	return &formulaError{t.Name, fmt.Sprintf("has the negative %s %v", what, rate), where, "make it 0 or more there, or give the transition a guard"}
 }
 
 func (x *explorer) checkRatesAlong(paths ...path) {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -16,9 +17,13 @@ const gatesWork = 200_000_000
 // The region of a marking, given by level, is all that it reaches without a rare
 // transition. If two regions overlap, rare transitions are not what parts them,
 // and the result is nil. The error may be mdd.ErrWork.
-func Gates(ctx context.Context, a *Analysis, markings [][]int32, rare func(transition int) bool, config mdd.Config) (gates []int, err error) {
-	x := newExplorer(ctx, a.System, Options{Forest: config})
-	f, events := x.forest, a.System.Events
+func (a *Analysis) Gates(ctx context.Context, markings [][]int32, rare func(transition int) bool, config mdd.Config) (gates []int, err error) {
+	facts, err := a.recurrent()
+	if err != nil {
+		return nil, err
+	}
+	x := newExplorer(ctx, facts.System, settings{Forest: config})
+	f, events := x.forest, facts.System.Events
 	defer f.Close()
 	f.LimitWork(gatesWork)
 	err = f.Try(ctx, func() {
@@ -32,7 +37,7 @@ func Gates(ctx context.Context, a *Analysis, markings [][]int32, rare func(trans
 			}
 			all = f.Keep(f.Unite(all, regions[i]))
 		}
-		between := f.Keep(f.Apply(mdd.Difference, f.Import(a.Recurrent), all))
+		between := f.Keep(f.Apply(mdd.Difference, flat.Import(f, facts.Recurrent), all))
 		ahead, behind := x.newSaturator(forward, everyEvent, open), x.newSaturator(backward, everyEvent, open)
 		for _, region := range regions {
 			others := f.Keep(f.Apply(mdd.Difference, all, region))
@@ -54,15 +59,19 @@ func Gates(ctx context.Context, a *Analysis, markings [][]int32, rare func(trans
 
 // Parted reports whether the closed class falls into several without the rare transitions.
 // The error may be mdd.ErrWork.
-func Parted(ctx context.Context, a *Analysis, rare func(transition int) bool, config mdd.Config) (parted bool, err error) {
-	x := newExplorer(ctx, a.System, Options{Forest: config})
+func (a *Analysis) Parted(ctx context.Context, rare func(transition int) bool, config mdd.Config) (parted bool, err error) {
+	facts, err := a.recurrent()
+	if err != nil {
+		return false, err
+	}
+	x := newExplorer(ctx, facts.System, settings{Forest: config})
 	f := x.forest
 	defer f.Close()
 	f.LimitWork(gatesWork)
 	err = f.Try(ctx, func() {
 		open, everyday := x.capped(petri.MaxTokens), func(e *event.Event) bool { return !rare(e.Transition) }
 		ahead, behind := x.newSaturator(forward, everyday, open), x.newSaturator(backward, everyday, open)
-		all := f.Keep(f.Import(a.Recurrent))
+		all := f.Keep(flat.Import(f, facts.Recurrent))
 		// A marking lies in a closed class if all that it reaches leads back to it. If not, the
 		// part that does not lead back holds one.
 		for trap := all; trap != mdd.Empty; {

@@ -5,6 +5,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
 )
 
@@ -52,7 +53,7 @@ func (x *explorer) pumpBeyond(set mdd.Node, within *fence) *pump {
 		return x.pumpByWalking(thoroughSearch)
 	}
 	f := x.forest
-	bounds, tried := f.Flatten(set).Bounds(), 0
+	bounds, tried := flat.Of(f, set).Bounds(), 0
 	for level, clipped := range within.clipped {
 		if !clipped || tried == placesTried {
 			continue

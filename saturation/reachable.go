@@ -5,13 +5,13 @@ package saturation
 // look for a proof that the net is unbounded and, failing that, raise the caps.
 
 import (
-	"context"
 	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -69,11 +69,11 @@ func (x *explorer) reachable() (mdd.Node, *saturator, *pump) {
 			within.onClip = nil
 			return set, s, nil
 		}
-		if growing < 0 || x.ctx.Err() != nil || errors.As(err, new(*FormulaError)) {
+		if growing < 0 || x.ctx.Err() != nil || errors.As(err, new(*formulaError)) {
 			mdd.Abort(err)
 		}
 		if set != mdd.Empty {
-			x.checkRates(f.Flatten(set), nil)
+			x.checkRates(flat.Of(f, set), nil)
 		}
 		if proof := x.pumpBeyond(set, within); proof != nil {
 			return mdd.Empty, nil, proof
@@ -110,36 +110,4 @@ func (x *explorer) growthError(level, tokens int, cause error) error {
 			x.system.Net.Places[x.system.Place[level]].Name, tokens, stop),
 		Remedy: "bound the place with an inhibitor arc or a complementary place; if it is bounded already, give its bound as --max-tokens",
 	}
-}
-
-// Probe saturates once, within the first caps and an allowance of work, to see
-// how large a diagram the system's variable order gives. It returns the work
-// that this took, or mdd.ErrWork.
-func Probe(ctx context.Context, system *event.System, options Options, allowance int64) (set mdd.Layers, work int64, err error) {
-	x := newExplorer(ctx, system, options)
-	f := x.forest
-	defer f.Close()
-	f.LimitWork(allowance)
-	x.lenient = true
-	err = f.Try(ctx, func() {
-		reached, _ := x.grow(x.capped(x.firstCap()))
-		set = f.Flatten(f.Unite(reached, f.Singleton(system.Initial)))
-	})
-	return set, f.Work(), err
-}
-
-// PlainlyUnbounded reports whether a quick search proves the net unbounded.
-func PlainlyUnbounded(ctx context.Context, system *event.System, options Options) (bool, error) {
-	x := newExplorer(ctx, system, options)
-	defer x.forest.Close()
-	var proof *pump
-	err := x.forest.Try(ctx, func() { proof = x.pumpByWalking(quickSearch) })
-	return err == nil && proof != nil, err
-}
-
-// Saturate builds the reachable set and does nothing else, so that it can be timed.
-func Saturate(ctx context.Context, system *event.System, options Options) error {
-	x := newExplorer(ctx, system, options)
-	defer x.forest.Close()
-	return x.forest.Try(ctx, func() { x.reachable() })
 }

@@ -7,6 +7,7 @@ import (
 	"context"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/internal/structure/residual"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -16,15 +17,19 @@ import (
 const questionWork = 20_000_000
 
 // Constant reports, for each formula, whether it is shown to have one value in all markings of
-// the steady state. It fails only when ctx ends.
-func Constant(ctx context.Context, a *Analysis, formulas []*petri.Formula, config mdd.Config) ([]bool, error) {
-	x := newExplorer(ctx, a.System, Options{Forest: config})
+// the steady state. It fails only when ctx ends, or if the net has no one steady state.
+func (a *Analysis) Constant(ctx context.Context, formulas []*petri.Formula, config mdd.Config) ([]bool, error) {
+	facts, err := a.recurrent()
+	if err != nil {
+		return nil, err
+	}
+	x := newExplorer(ctx, facts.System, settings{Forest: config})
 	defer x.forest.Close()
 	constant, workLeft := make([]bool, len(formulas)), int64(questionWork)
 	for i, formula := range formulas {
 		var levels []int32
 		for place := range formula.Places() {
-			levels = append(levels, a.System.Level[place])
+			levels = append(levels, facts.System.Level[place])
 		}
 		slices.Sort(levels)
 		var ranges []residual.Range
@@ -34,7 +39,7 @@ func Constant(ctx context.Context, a *Analysis, formulas []*petri.Formula, confi
 		before := x.forest.Work()
 		x.forest.LimitWork(max(workLeft/2, 0)) // one hard formula leaves some for the others
 		_ = x.forest.Try(ctx, func() {
-			table := x.machine.Tabulate(x.machine.Compile(formula, a.System.LevelOf), a.Recurrent, ranges, x.forest.Spend)
+			table := x.machine.Tabulate(x.machine.Compile(formula, facts.System.LevelOf), facts.Recurrent, ranges, x.forest.Spend)
 			constant[i] = len(table.Leaves) == 1
 		})
 		workLeft -= x.forest.Work() - before
@@ -48,22 +53,26 @@ type Firing struct {
 	After []int // by place: a marking, perhaps vanishing, to which a firing leads
 }
 
-// Firings looks for a firing of each of some transitions. It fails only when ctx ends.
-func Firings(ctx context.Context, a *Analysis, transitions []int, config mdd.Config) ([]Firing, error) {
-	x := newExplorer(ctx, a.System, Options{Forest: config})
+// Firings looks for a firing of each of some transitions. It fails only when ctx ends, or if the net has no one steady state.
+func (a *Analysis) Firings(ctx context.Context, transitions []int, config mdd.Config) ([]Firing, error) {
+	facts, err := a.recurrent()
+	if err != nil {
+		return nil, err
+	}
+	x := newExplorer(ctx, facts.System, settings{Forest: config})
 	f, firings := x.forest, make([]Firing, len(transitions))
 	defer f.Close()
 	eventsOf := map[int][]int{}
-	for i, e := range a.System.Events {
+	for i, e := range facts.System.Events {
 		eventsOf[e.Transition] = append(eventsOf[e.Transition], i)
 	}
 	f.LimitWork(questionWork)
 	_ = f.Try(ctx, func() {
 		ahead := x.newSaturator(forward, everyEvent, x.capped(petri.MaxTokens))
-		tangible, passed := f.Keep(f.Import(a.Recurrent)), f.Keep(f.Import(a.Passed))
+		tangible, passed := f.Keep(flat.Import(f, facts.Recurrent)), f.Keep(flat.Import(f, facts.Passed))
 		for i, t := range transitions {
 			from, after := tangible, mdd.Empty
-			if a.System.Net.Transitions[t].Immediate {
+			if facts.System.Net.Transitions[t].Immediate {
 				from = passed
 			}
 			for _, e := range eventsOf[t] {
@@ -74,7 +83,7 @@ func Firings(ctx context.Context, a *Analysis, transitions []int, config mdd.Con
 			if after == mdd.Empty {
 				firings[i].Never = true
 			} else {
-				firings[i].After = a.System.Marking(f.First(after))
+				firings[i].After = facts.System.Marking(f.First(after))
 			}
 		}
 	})

@@ -12,16 +12,18 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // indices returns the numbers that a chain gives to the markings of a set.
-func indices(system *event.System, set mdd.Layers, chain *testnet.Chain) []int {
+func indices(system *event.System, set flat.Layers, chain *testnet.Chain) []int {
 	f := mdd.New(len(system.Place), mdd.Config{})
 	var list []int
-	for marking := range f.All(f.Import(set)) {
+	for marking := range f.All(flat.Import(f, set)) {
 		list = append(list, chain.Index(system.Marking(marking)))
 	}
 	slices.Sort(list)
@@ -37,13 +39,13 @@ func end(t *testing.T, net *petri.Net, witness []int) []int {
 	return marking
 }
 
-func analyse(t *testing.T, net *petri.Net, options Options) (*Analysis, error) {
+func analyse(t *testing.T, net *petri.Net, options settings) (*reach.Facts, error) {
 	options.Bounds = structure.PlaceBounds(net, structure.PSemiflows(t.Context(), net))
-	return Analyse(t.Context(), event.New(net, nil), options)
+	return explore(t.Context(), event.New(net, nil), options)
 }
 
 func TestAnalysisAgreesWithListedMarkings(t *testing.T) {
-	seen := map[Status]int{}
+	seen := map[string]int{}
 	for seed := range uint64(3000) {
 		net := testnet.Random(seed)
 		if seed%3 > 0 {
@@ -51,7 +53,7 @@ func TestAnalysisAgreesWithListedMarkings(t *testing.T) {
 		}
 		chain := testnet.Explore(net)
 		system := event.New(net, rand.New(rand.NewPCG(seed, 3)).Perm(len(net.Places)))
-		a, err := Analyse(t.Context(), system, Options{Forest: mdd.Config{Stress: seed%2 == 0 && len(chain.Markings) < 300}})
+		a, err := explore(t.Context(), system, settings{Forest: mdd.Config{Stress: seed%2 == 0 && len(chain.Markings) < 300}})
 		testnet.Must(t, err)
 		visited := indices(system, a.Visited, chain)
 		if string(a.Status) != chain.Status() || len(visited) != len(chain.Markings) || visited[0] < 0 ||
@@ -65,11 +67,11 @@ func TestAnalysisAgreesWithListedMarkings(t *testing.T) {
 			return slices.IndexFunc(classes, func(class []int) bool { return slices.Contains(class, i) })
 		}
 		switch a.Status {
-		case Deadlock:
+		case reach.Deadlock:
 			if len(chain.Moves[chain.Index(end(t, net, a.Witness))]) > 0 {
 				t.Fatalf("seed %d: the witness ends in a live marking", seed)
 			}
-		case Timeless:
+		case reach.Timeless:
 			after := *net
 			after.Places = slices.Clone(net.Places)
 			for p, tokens := range end(t, net, a.Witness) {
@@ -78,7 +80,7 @@ func TestAnalysisAgreesWithListedMarkings(t *testing.T) {
 			if testnet.Explore(&after).States() > 0 {
 				t.Fatalf("seed %d: time can go on after the witness", seed)
 			}
-		case Reducible:
+		case reach.Reducible:
 			if one, other := classOf(a.Witness), classOf(a.OtherWitness); one < 0 || other < 0 || one == other {
 				t.Fatalf("seed %d: the witnesses end in classes %d and %d", seed, one, other)
 			}
@@ -95,12 +97,12 @@ func TestAnalysisAgreesWithListedMarkings(t *testing.T) {
 			for _, m := range chain.Markings {
 				want = max(want, system.Transition(&system.Events[i]).Degree(m))
 			}
-			if got := MaxDegree(a.Visited, &system.Events[i]); got != want {
+			if got := reach.MaxDegree(a.Visited, &system.Events[i]); got != want {
 				t.Fatalf("seed %d: event %d has greatest degree %d, want %d", seed, i, got, want)
 			}
 		}
 	}
-	for _, status := range []Status{Ergodic, Transient, Deadlock, Reducible, Timeless} {
+	for _, status := range []string{reach.Ergodic, reach.Transient, reach.Deadlock, reach.Reducible, reach.Timeless} {
 		if seen[status] == 0 {
 			t.Errorf("no net was %s: %v", status, seen)
 		}
@@ -114,7 +116,7 @@ func TestSaturationEqualsBreadthFirstSearch(t *testing.T) {
 				continue // a tiny cache makes deep diagrams exponentially slow
 			}
 			system := event.New(testnet.BuiltIn(t, spec), nil)
-			x := newExplorer(t.Context(), system, Options{Forest: mdd.Config{Stress: stress}})
+			x := newExplorer(t.Context(), system, settings{Forest: mdd.Config{Stress: stress}})
 			saturated, _, _ := x.reachable()
 			if x.forest.Keep(saturated) != x.breadthFirst() {
 				t.Errorf("%s: the two sets differ", spec)
@@ -128,7 +130,7 @@ func TestChainingFindsAWayToEveryMarking(t *testing.T) {
 		net := testnet.RandomGSPN(seed, false)
 		markings := testnet.Explore(net).Markings
 		goal := markings[len(markings)*2/3]
-		x := newExplorer(t.Context(), event.New(net, nil), Options{})
+		x := newExplorer(t.Context(), event.New(net, nil), settings{})
 		vector := make([]int32, len(goal))
 		for p, tokens := range goal {
 			vector[p] = int32(tokens)
@@ -139,9 +141,9 @@ func TestChainingFindsAWayToEveryMarking(t *testing.T) {
 	}
 }
 
-func expectPump(t *testing.T, net *petri.Net, a *Analysis) {
+func expectPump(t *testing.T, net *petri.Net, a *reach.Facts) {
 	t.Helper()
-	if a.Status != Unbounded {
+	if a.Status != reach.Unbounded {
 		t.Fatalf("%s: status %s, want unbounded", net.Name, a.Status)
 	}
 	marking := end(t, net, a.Witness)
@@ -171,12 +173,12 @@ func TestCountersOnRandomNets(t *testing.T) {
 		fires := slices.ContainsFunc(slices.Concat(chain.Moves...), func(m testnet.Move) bool { return m.Transition == counted })
 		net.Transitions[counted].Outputs = slices.Concat(net.Transitions[counted].Outputs, testnet.Arcs(len(net.Places)))
 		net.Places = append(net.Places, petri.Place{Name: "counter"})
-		a, err := analyse(t, net, Options{})
+		a, err := analyse(t, net, settings{})
 		testnet.Must(t, err)
 		if fires {
 			expectPump(t, net, a)
 			proofs++
-		} else if a.Status != Ergodic {
+		} else if a.Status != reach.Ergodic {
 			t.Fatalf("seed %d: status %s, want ergodic", seed, a.Status)
 		}
 	}
@@ -197,7 +199,7 @@ func TestPumpsThatAWalkWouldMiss(t *testing.T) {
 	last.Outputs = append(last.Outputs, petri.Arc{Place: len(crowd.Places), Weight: 1})
 	crowd.Places = append(crowd.Places, petri.Place{Name: "Meals"})
 	for _, net := range []*petri.Net{gate, crowd} {
-		a, err := analyse(t, net, Options{})
+		a, err := analyse(t, net, settings{})
 		testnet.Must(t, err)
 		expectPump(t, net, a)
 	}
@@ -213,9 +215,9 @@ func TestDeadlockAmongManyPhilosophersHasAWitness(t *testing.T) {
 			transition right[i]: Half[i] + Fork[(i+1) % 200] -> Eat[i] rate 1
 			transition drop[i]: Eat[i] -> Idle[i] + Fork[i] + Fork[(i+1) % 200] rate 1
 		}`)
-	a, err := analyse(t, net, Options{})
+	a, err := analyse(t, net, settings{})
 	testnet.Must(t, err)
-	if end(t, net, a.Witness); a.Status != Deadlock || len(a.Witness) != 200 {
+	if end(t, net, a.Witness); a.Status != reach.Deadlock || len(a.Witness) != 200 {
 		t.Errorf("%s after %d firings, want a deadlock after 200", a.Status, len(a.Witness))
 	}
 }
@@ -227,9 +229,9 @@ func TestBoundsFarAboveTheInitialMarkingAreDiscovered(t *testing.T) {
 		transition ab: A -> 9 B rate 1
 		transition bc: B -> 9 C rate 1
 		transition cd: C -> 9 D rate 1
-		transition lose: D -> 0 rate 1`), Options{})
+		transition lose: D -> 0 rate 1`), settings{})
 	testnet.Must(t, err)
-	if bounds := a.Reachable.Bounds(); a.Status != Deadlock || !slices.Equal(bounds, []int32{1, 9, 81, 729}) {
+	if bounds := a.Reachable.Bounds(); a.Status != reach.Deadlock || !slices.Equal(bounds, []int32{1, 9, 81, 729}) {
 		t.Errorf("%s with bounds %v", a.Status, bounds)
 	}
 }
@@ -239,9 +241,9 @@ func TestHugeTokenCountsNeedNoHugeArrays(t *testing.T) {
 		place A = 1000000000
 		place B
 		transition ab: 500000000 A -> 500000000 B rate 1
-		transition ba: 500000000 B -> 500000000 A rate 1`), Options{Forest: mdd.Config{Memory: limit.NewMemory(1 << 20)}})
+		transition ba: 500000000 B -> 500000000 A rate 1`), settings{Forest: mdd.Config{Memory: mdd.NewMemory(1 << 20)}})
 	testnet.Must(t, err)
-	if a.Status != Ergodic || a.Reachable.Count().Int64() != 3 {
+	if a.Status != reach.Ergodic || a.Reachable.Count().Int64() != 3 {
 		t.Errorf("%s with %v markings", a.Status, a.Reachable.Count())
 	}
 }
@@ -257,7 +259,7 @@ const growsWithoutAPump = `
 	transition back: Left -> Right rate 1 when B == 0`
 
 func TestGrowthWithNoProofStopsAtTheLimit(t *testing.T) {
-	_, err := analyse(t, testnet.Parse(t, growsWithoutAPump), Options{MaxTokens: 50})
+	_, err := analyse(t, testnet.Parse(t, growsWithoutAPump), settings{MaxTokens: 50})
 	if !errors.As(err, new(*limit.Error)) || !strings.Contains(err.Error(), "beyond 50 tokens") {
 		t.Errorf("got %v", err)
 	}
@@ -269,8 +271,8 @@ func TestARateThatFallsToZeroIsRefused(t *testing.T) {
 		// With the zero taken for a positive rate, this one would be called unbounded.
 		"place A = 1\ntransition split: A -> 2 A rate max(0, 3 - degree)\ntransition die: 2 A -> A rate 1",
 	} {
-		_, err := analyse(t, testnet.Parse(t, model), Options{MaxTokens: 100})
-		if rate, ok := errors.AsType[*FormulaError](err); !ok || rate.Where != "at enabling degree 3" {
+		_, err := analyse(t, testnet.Parse(t, model), settings{MaxTokens: 100})
+		if rate, ok := errors.AsType[*formulaError](err); !ok || rate.Where != "at enabling degree 3" {
 			t.Errorf("got %v, want a fault at degree 3", err)
 		}
 	}
@@ -297,21 +299,21 @@ func (x *explorer) breadthFirst() mdd.Node {
 }
 
 func TestImmediateTransitionsAndGrowth(t *testing.T) {
-	for model, want := range map[string]Status{
-		"place A, B\ntransition t: 0 -> A rate 1\ntransition u: A -> B immediate":                                            Unbounded,
-		"place A, B\ntransition t: 0 -> A rate 1\ntransition u: 50 A -> 0 immediate":                                         Ergodic,
-		"place A, B\ntransition t: 0 -> A rate 1\ntransition u: 0 -> 0 immediate when A + B > 70 reset A":                    Ergodic,
-		"place A, B\ntransition t: 0 -> A rate 1 when A + B < 90\ntransition u: A -> 0 rate 1":                               Ergodic,
-		"place A, B\ntransition t: 0 -> A rate max(0, 90 - A)\ntransition u: A -> 0 rate 1":                                  Ergodic,
-		"place A\ntransition u: 0 -> A immediate":                                                                            Timeless,
-		"place A = 1, B, C\ntransition u: A -> B + C immediate\ntransition v: B -> A immediate":                              Timeless,
-		"place A = 1, B, C\ntransition u: A -> A + C immediate\ntransition v: A -> B immediate\ntransition w: B -> A rate 1": Unbounded,
+	for model, want := range map[string]string{
+		"place A, B\ntransition t: 0 -> A rate 1\ntransition u: A -> B immediate":                                            reach.Unbounded,
+		"place A, B\ntransition t: 0 -> A rate 1\ntransition u: 50 A -> 0 immediate":                                         reach.Ergodic,
+		"place A, B\ntransition t: 0 -> A rate 1\ntransition u: 0 -> 0 immediate when A + B > 70 reset A":                    reach.Ergodic,
+		"place A, B\ntransition t: 0 -> A rate 1 when A + B < 90\ntransition u: A -> 0 rate 1":                               reach.Ergodic,
+		"place A, B\ntransition t: 0 -> A rate max(0, 90 - A)\ntransition u: A -> 0 rate 1":                                  reach.Ergodic,
+		"place A\ntransition u: 0 -> A immediate":                                                                            reach.Timeless,
+		"place A = 1, B, C\ntransition u: A -> B + C immediate\ntransition v: B -> A immediate":                              reach.Timeless,
+		"place A = 1, B, C\ntransition u: A -> A + C immediate\ntransition v: A -> B immediate\ntransition w: B -> A rate 1": reach.Unbounded,
 	} {
 		net := testnet.Parse(t, model)
-		a, err := analyse(t, net, Options{})
+		a, err := analyse(t, net, settings{})
 		if testnet.Must(t, err); a.Status != want {
 			t.Errorf("%q is %s, want %s", model, a.Status, want)
-		} else if want == Unbounded {
+		} else if want == reach.Unbounded {
 			expectPump(t, net, a)
 		}
 	}
@@ -325,8 +327,8 @@ func TestAFormulaWithNoValidValueIsNamedWithItsMarking(t *testing.T) {
 		"A -> B rate 1 when 1 / B > 0":  `no finite value where "B" = 0`,
 		"(A / 2) A -> (A / 2) B rate 1": `no whole number of tokens`,
 	} {
-		_, err := analyse(t, testnet.Parse(t, "place A = 3, B\ntransition back: B -> A rate 1\ntransition t: "+clause), Options{})
-		if !errors.As(err, new(*FormulaError)) || !strings.Contains(err.Error(), want) {
+		_, err := analyse(t, testnet.Parse(t, "place A = 3, B\ntransition back: B -> A rate 1\ntransition t: "+clause), settings{})
+		if !errors.As(err, new(*formulaError)) || !strings.Contains(err.Error(), want) {
 			t.Errorf("%q: got %v, want %q", clause, err, want)
 		}
 	}
@@ -345,13 +347,13 @@ func TestAGuardOverManyPlacesStaysSymbolic(t *testing.T) {
 			petri.Transition{Name: fmt.Sprint("stop", i), Inputs: testnet.Arcs(2*i + 1), Outputs: testnet.Arcs(2 * i), Rate: 1},
 		)
 	}
-	a, err := analyse(t, net, Options{})
+	a, err := analyse(t, net, settings{})
 	testnet.Must(t, err)
 	want := new(big.Int)
 	for k := range int64(most + 1) {
 		want.Add(want, new(big.Int).Binomial(n, k))
 	}
-	if a.Status != Ergodic || a.States.Cmp(want) != 0 {
+	if a.Status != reach.Ergodic || a.States.Cmp(want) != 0 {
 		t.Errorf("%s with %v markings, want %v", a.Status, a.States, want)
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"slices"
 	"sort"
 
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -27,12 +28,12 @@ func (x *explorer) pathTo(goal mdd.Node) path {
 func (x *explorer) pathBySteering(goal mdd.Node, work int) path {
 	f, initial := x.forest, x.system.Initial
 	inGoal := func(marking []int32, _ func() path) bool { return f.Contains(goal, marking) }
-	return x.steer(initial, nearest(f.Flatten(goal), initial), work, inGoal)
+	return x.steer(initial, nearest(flat.Of(f, goal), initial), work, inGoal)
 }
 
 // nearest returns a marking of the set with the least sum of differences from
 // the given one.
-func nearest(set mdd.Layers, to []int32) []int32 {
+func nearest(set flat.Layers, to []int32) []int32 {
 	choice := make([][]mdd.Edge, len(set))
 	below := []int64{0}
 	for level := len(set) - 1; level >= 0; level-- {

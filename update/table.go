@@ -1,43 +1,86 @@
+// Package update turns a net into the update rule of a coupling, after Balsamo, Marin and Stojic
+// (2015). It uniformizes the chain, and splits each transition into partial rules ψ, one for each
+// server that can be busy or each value of its rate. A [Stream] says which rule each step of a
+// sample takes.
+//
+// A step of a net with immediate transitions is a timed rule, and then immediate rules until none
+// is enabled. Package coupling takes such steps.
 package update
 
 import (
 	"context"
 	"fmt"
-	"math"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/internal/structure/residual"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/saturation"
 )
 
-// Table holds a net's rules. Goroutines may share it.
-type Table struct {
-	System *event.System
-	Rules  []Rule // the timed ones in the order of the event stream, then the immediate ones
-	Timed  int
-	Lambda float64 // the uniformization rate: the sum of the timed rules' widths
-	Bounds []int32 // by level: at least the most tokens that coupling can meet
-	selector
+// Table holds a net's rules: the timed ones in the order of the event stream, and then the
+// immediate ones. Goroutines may share it.
+type Table ruleset.Handle
 
-	settling []settling // by rule; nil if no rule is immediate
+func (t *Table) rules() *ruleset.Table { return (*ruleset.Handle)(t).Table() }
+
+// Rule describes one partial rule.
+type Rule struct {
+	Transition int // an index into the net's transitions
+
+	// The rule fires where the transition's enabling degree is at least Degree, and its rate at
+	// least Rate.
+	Degree int
+	Rate   float64
+
+	// Width is a timed rule's share of the uniformization rate.
+	Width float64
+}
+
+// Rules lists the rules.
+func (t *Table) Rules() []Rule {
+	var list []Rule
+	for _, r := range t.rules().Rules {
+		list = append(list, Rule{Transition: r.Transition, Degree: r.Degree, Rate: r.Rate, Width: r.Width})
+	}
+	return list
+}
+
+// Lambda returns the uniformization rate: the sum of the timed rules' widths.
+func (t *Table) Lambda() float64 { return t.rules().Lambda }
+
+// Bounds returns, by level, at least the most tokens that the rules can meet.
+func (t *Table) Bounds() []int32 { return slices.Clone(t.rules().Bounds) }
+
+// Choose returns the index of the timed rule that a stream takes back steps before time 0. It is
+// the first at which the running sum of the widths exceeds Lambda times the step's variate.
+func (t *Table) Choose(stream Stream, back uint64) int {
+	var rule [1]int32
+	t.rules().Fill(rule[:], uint64(stream), back)
+	return int(rule[0])
 }
 
 // maxRules bounds the table, which has a rule for each server that can be busy.
 const maxRules = 1 << 22
 
 type builder struct {
-	table   *Table
+	table   *ruleset.Table
 	meter   *mdd.Forest // only counts work and memory
 	machine *residual.Machine
 }
 
-// New lists the rules of a net that has one steady state.
-func New(ctx context.Context, a *saturation.Analysis, config mdd.Config) (*Table, error) {
+// New lists the rules of a bounded net that has one steady state.
+func New(ctx context.Context, analysis *saturation.Analysis, config mdd.Config) (*Table, error) {
+	a := (*reach.Handle)(analysis).Facts()
+	if a.Recurrent == nil {
+		return nil, &reach.NoSteadyState{Facts: a}
+	}
 	system := a.System
-	table := &Table{System: system, Rules: make([]Rule, 0, len(system.Events)), Bounds: a.Passed.Bounds()}
+	table := &ruleset.Table{System: system, Facts: a, Rules: make([]ruleset.Rule, 0, len(system.Events)), Bounds: a.Passed.Bounds()}
 	b := builder{table: table, meter: mdd.New(1, config)}
 	defer b.meter.Close()
 	b.machine = residual.New(b.meter.Claim)
@@ -56,26 +99,19 @@ func New(ctx context.Context, a *saturation.Analysis, config mdd.Config) (*Table
 		}
 	})
 	if err == nil && table.Timed < len(table.Rules) {
-		err = table.link(a.Recurrent)
+		err = table.Link(a.Recurrent)
+	}
+	if err == nil {
+		err = table.Finish()
 	}
 	if err != nil {
 		return nil, err
 	}
-	return table, table.finish()
-}
-
-// SingleServer lists the rules of a net whose transitions are all live, timed and
-// single-server, and have no formula.
-func SingleServer(system *event.System, bounds []int32) (*Table, error) {
-	table := &Table{System: system, Timed: len(system.Events), Bounds: bounds}
-	for i, e := range system.Events {
-		table.Rules = append(table.Rules, Rule{Event: e, Width: system.Transition(&e).Rate, Degree: 1, Variant: int32(i)})
-	}
-	return table, table.finish()
+	return (*Table)(table.Handle()), nil
 }
 
 // add lists the rules that an event needs on a set of markings.
-func (b *builder) add(variant int, set mdd.Layers) {
+func (b *builder) add(variant int, set flat.Layers) {
 	table, e := b.table, &b.table.System.Events[variant]
 	t, first := table.System.Transition(e), len(table.Rules)
 	makeRoom := func(count int) {
@@ -88,10 +124,10 @@ func (b *builder) add(variant int, set mdd.Layers) {
 		b.meter.Spend(count + 1)
 	}
 	if event.ByServers(t) {
-		count := min(saturation.MaxDegree(set, e), max(t.Servers, 1))
+		count := min(reach.MaxDegree(set, e), max(t.Servers, 1))
 		makeRoom(count)
 		for k := 1; k <= count; k++ {
-			table.Rules = append(table.Rules, Rule{Event: atDegree(e, k), Width: t.Rate, Degree: k})
+			table.Rules = append(table.Rules, ruleset.Rule{Event: atDegree(e, k), Width: t.Rate, Degree: k})
 		}
 	} else if rates := b.tabulateRate(e, set); len(rates.Leaves) > 0 {
 		thresholds := rates.thresholds()
@@ -114,24 +150,3 @@ func atDegree(e *event.Event, k int) event.Event {
 	}
 	return event.Event{Transition: e.Transition, Terms: terms}
 }
-
-// leastRate keeps products of rates and variates clear of the subnormal numbers, which
-// have fewer digits.
-const leastRate = 1e-290
-
-func (table *Table) finish() error {
-	for i := range table.Timed {
-		table.Lambda += table.Rules[i].Width
-	}
-	if math.IsInf(table.Lambda, 0) || table.Lambda < leastRate {
-		return &limit.Error{
-			Cause:  fmt.Sprintf("the rates add up to %g, which is too extreme to compute with", table.Lambda),
-			Remedy: "scale all rates by one factor, which leaves the steady state as it is",
-		}
-	}
-	table.selector = newSelector(table.Rules[:table.Timed], table.Lambda)
-	return nil
-}
-
-// Settles reports whether some rule is immediate.
-func (table *Table) Settles() bool { return table.settling != nil }

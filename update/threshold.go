@@ -12,7 +12,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/internal/structure/residual"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -27,8 +29,8 @@ type rateTable struct {
 	residual.Table
 	rates []float64 // by leaf
 
-	nodes []guardNode
-	root  State
+	nodes []ruleset.GuardNode
+	root  ruleset.State
 	peaks [][]peak // by term, then by rising tokens
 }
 
@@ -38,7 +40,7 @@ type peak struct {
 	rate   float64
 }
 
-func (b *builder) tabulateRate(e *event.Event, set mdd.Layers) *rateTable {
+func (b *builder) tabulateRate(e *event.Event, set flat.Layers) *rateTable {
 	system, m := b.table.System, b.machine
 	formula, rateOf := event.Rate(system.Transition(e))
 	if e.Condition != nil {
@@ -55,33 +57,33 @@ func (b *builder) tabulateRate(e *event.Event, set mdd.Layers) *rateTable {
 
 // export makes the guards' diagram, and finds the peaks.
 func (t *rateTable) export() {
-	const deadEnd = Fails
-	t.nodes, t.peaks = []guardNode{Fails: {level: -1}, Holds: {level: -1}}, make([][]peak, len(t.Layers))
-	var below []State
+	const deadEnd = ruleset.Fails
+	t.nodes, t.peaks = []ruleset.GuardNode{ruleset.Fails: {Level: -1}, ruleset.Holds: {Level: -1}}, make([][]peak, len(t.Layers))
+	var below []ruleset.State
 	for _, rate := range t.rates {
-		below, t.nodes = append(below, State(len(t.nodes))), append(t.nodes, guardNode{level: -1, low: rate, high: rate})
+		below, t.nodes = append(below, ruleset.State(len(t.nodes))), append(t.nodes, ruleset.GuardNode{Level: -1, Low: rate, High: rate})
 	}
 	for i, layer := range slices.Backward(t.Layers) {
-		here, peaks := make([]State, layer.Width()), map[int32]float64{}
+		here, peaks := make([]ruleset.State, layer.Width()), map[int32]float64{}
 		for n := range here {
-			node := guardNode{level: t.event.LevelOf(i), low: math.Inf(1)}
+			node := ruleset.GuardNode{Level: t.event.LevelOf(i), Low: math.Inf(1)}
 			for _, e := range layer.Node(mdd.Node(n)) {
 				next := below[e.Child]
 				if next == deadEnd {
 					continue
 				}
-				node.low, node.high = min(node.low, t.nodes[next].low), max(node.high, t.nodes[next].high)
-				peaks[e.Value] = max(peaks[e.Value], t.nodes[next].high)
-				if last := len(node.runs) - 1; last >= 0 && node.runs[last].next == next {
-					node.runs[last].end = e.Value
+				node.Low, node.High = min(node.Low, t.nodes[next].Low), max(node.High, t.nodes[next].High)
+				peaks[e.Value] = max(peaks[e.Value], t.nodes[next].High)
+				if last := len(node.Runs) - 1; last >= 0 && node.Runs[last].Next == next {
+					node.Runs[last].End = e.Value
 				} else {
-					node.runs = append(node.runs, run{e.Value, next})
+					node.Runs = append(node.Runs, ruleset.Run{End: e.Value, Next: next})
 				}
 			}
-			if len(node.runs) == 1 {
-				here[n] = node.runs[0].next
-			} else if len(node.runs) > 1 {
-				here[n], t.nodes = State(len(t.nodes)), append(t.nodes, node)
+			if len(node.Runs) == 1 {
+				here[n] = node.Runs[0].Next
+			} else if len(node.Runs) > 1 {
+				here[n], t.nodes = ruleset.State(len(t.nodes)), append(t.nodes, node)
 			}
 		}
 		for tokens, rate := range peaks {
@@ -99,17 +101,17 @@ func (t *rateTable) thresholds() []float64 {
 }
 
 // rules uses the peaks up.
-func (t *rateTable) rules(thresholds []float64) []Rule {
-	rules, terms, previous := make([]Rule, len(thresholds)), t.event.Terms, 0.0
-	_, edges := mdd.Layers(t.Layers).Size()
+func (t *rateTable) rules(thresholds []float64) []ruleset.Rule {
+	rules, terms, previous := make([]ruleset.Rule, len(thresholds)), t.event.Terms, 0.0
+	_, edges := flat.Layers(t.Layers).Size()
 	for i, rate := range thresholds {
 		terms = t.narrowed(terms, rate)
-		rules[i] = Rule{
+		rules[i] = ruleset.Rule{
 			Event: event.Event{Transition: t.event.Transition, Terms: terms, Priority: t.event.Priority},
 			Width: rate - previous, Degree: 1, Rate: rate,
 		}
 		if previous = rate; i*edges > proofWork || t.leastWithin(terms) < rate {
-			rules[i].Guard = newGuard(t.nodes, t.root, rate)
+			rules[i].Guard = ruleset.NewGuard(t.nodes, t.root, rate)
 		}
 	}
 	return rules

@@ -2,13 +2,11 @@ package update
 
 import (
 	"errors"
-	"math"
-	"math/rand/v2"
 	"slices"
 	"testing"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
-	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -22,38 +20,14 @@ func TestStreamHasItsCheckValues(t *testing.T) {
 	}
 }
 
-func TestSelectorEqualsTheFloatingPointDefinition(t *testing.T) {
-	random := rand.New(rand.NewPCG(1, 0))
-	for round := range uint64(200) {
-		rules, total := make([]Rule, 1+random.IntN(300)), 0.0
-		for i := range rules {
-			rules[i].Width = math.Exp(float64(round%4*8) * random.NormFloat64())
-			total += rules[i].Width
-		}
-		definition := func(u float64) int32 {
-			sum := 0.0
-			return int32(slices.IndexFunc(rules, func(r Rule) bool { sum += r.Width; return sum > u*total }))
-		}
-		s, stream, got := newSelector(rules, total), NewStream(7, round), make([]int32, 500)
-		s.Fill(got, stream, 499)
-		for i, r := range got {
-			if want := definition(stream.Uniform(uint64(499 - i))); r != want {
-				t.Fatalf("round %d: step %d takes rule %d, want %d", round, i, r, want)
-			}
-		}
-		// Random variates never land on a boundary, so look at both sides of each.
-		for r, end := range s.ends {
-			if end > 0 && definition(float64(end-1)/(1<<53)) > int32(r) || end < 1<<53 && definition(float64(end)/(1<<53)) <= int32(r) {
-				t.Fatalf("round %d: rule %d ends in the wrong place", round, r)
-			}
-		}
-	}
-}
-
-func tableOf(t *testing.T, net *petri.Net) (*Table, error) {
-	a, err := saturation.Analyse(t.Context(), event.New(net, nil), saturation.Options{})
+func tableOf(t *testing.T, net *petri.Net) (*ruleset.Table, error) {
+	a, err := saturation.Analyse(t.Context(), net, saturation.Options{Order: testnet.Declared(net)})
 	testnet.Must(t, err)
-	return New(t.Context(), a, mdd.Config{Stress: true})
+	table, err := New(t.Context(), a, mdd.Config{Stress: true})
+	if err != nil {
+		return nil, err
+	}
+	return table.rules(), nil
 }
 
 func TestWidthsOfFiringRulesAddUpToTheRate(t *testing.T) {

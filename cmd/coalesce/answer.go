@@ -11,6 +11,7 @@ import (
 
 	"github.com/spf13/pflag"
 
+	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/heaps"
 	"github.com/coalesce-spn/coalesce/internal/text"
@@ -59,6 +60,7 @@ func (f *answerFlags) sweep(ctx context.Context, model string, c console, find m
 	}
 	ctx, cancel := f.budget.within(ctx)
 	defer cancel()
+	f.budget.options.Cache = new(coalesce.Cache) // for the points that differ only in their rates
 	sweep := &output.Sweep{Model: model, Parameters: f.model.set.swept()}
 	quiet := console{out: c.out, err: &onceWriter{c.err, map[string]bool{}}}
 	var input bytes.Buffer // what has been read of standard input

@@ -13,7 +13,6 @@ import (
 	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
-	"github.com/coalesce-spn/coalesce/mdd"
 )
 
 // quickBaseline keeps a default run to about a minute: the baseline runs where
@@ -89,19 +88,13 @@ func (f *benchFlags) run(ctx context.Context, words []string, c console) error {
 		f.settings.BaselineUpTo = quickBaseline
 		c.notice("the baseline runs on the quick rows only; name rows, or add --full")
 	}
-	f.settings.Budget = f.budget.plan
+	f.settings.Memory, f.settings.MaxTokens = f.budget.memory().Bytes, f.budget.options.MaxTokens
 	ctx, cancel := f.budget.within(ctx)
 	defer cancel()
 	results, stopped := f.measure(ctx, rows, newProgress(c.err, io.Discard, "rows", len(rows)))
 	return f.output.write(c, func(w io.Writer, format output.Format) error {
 		return errors.Join(output.WriteBench(w, format, baseline, results, stopped == nil), stopped)
 	})
-}
-
-// plan returns a fresh budget.
-func (b *budgetFlags) plan() plan.Budget {
-	memory := limit.NewMemory(b.memory().Bytes)
-	return plan.Budget{Forest: mdd.Config{Memory: memory}, MaxTokens: b.options.MaxTokens}
 }
 
 // measure returns the rows that were finished before any error.

@@ -14,7 +14,6 @@ import (
 	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/saved"
 	"github.com/coalesce-spn/coalesce/heaps"
-	"github.com/coalesce-spn/coalesce/internal/inside"
 	"github.com/coalesce-spn/coalesce/internal/method/estimate"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
@@ -24,7 +23,7 @@ import (
 type estimateFlags struct {
 	answerFlags
 	runFlags
-	options coalesce.EstimateOptions
+	options estimate.Options
 }
 
 func estimateCommand(c console) *cobra.Command {
@@ -103,8 +102,8 @@ func (f *estimateFlags) estimate(ctx context.Context, model string, net *petri.N
 	if verdict := sampler.Verdict(); verdict.Status == coalesce.Transient {
 		c.notice(verdict.Explanation())
 	}
-	view := inside.Of(sampler)
-	return f.prepare(ctx, view, f.head(model, saved.Fingerprint(net), sampler.Engine(), view.Order, saved.Run{Kind: saved.Estimates}), start)
+	prepared := (*plan.Prepared)(sampler)
+	return f.prepare(ctx, prepared, f.head(model, saved.Fingerprint(net), sampler.Engine(), prepared.Sampler().Describe().Order, saved.Run{Kind: saved.Estimates}), start)
 }
 
 func (f *estimateFlags) growth(ctx context.Context, model string, heap *heaps.Heap) (*estimation, error) {
@@ -114,14 +113,19 @@ func (f *estimateFlags) growth(ctx context.Context, model string, heap *heaps.He
 		return nil, err
 	}
 	phase.Begin(ctx, phase.Replications)
-	return f.prepare(ctx, inside.Of(sampler), f.head(model, saved.HeapFingerprint(heap), plan.MaxPlus, nil, saved.Run{Kind: saved.Growth}), start)
+	return f.prepare(ctx, (*plan.PreparedHeap)(sampler), f.head(model, saved.HeapFingerprint(heap), plan.MaxPlus, nil, saved.Run{Kind: saved.Growth}), start)
+}
+
+// estimable is a net or a heap that is ready to be sampled.
+type estimable interface {
+	Job(ctx context.Context, seed uint64, o estimate.Options) (*estimate.Job, error)
 }
 
 // prepare finds the length of the runs, and completes the head.
-func (f *estimateFlags) prepare(ctx context.Context, view *inside.View, head *saved.Head, start time.Time) (*estimation, error) {
-	setUp, options := time.Now(), estimate.Options(f.options)
+func (f *estimateFlags) prepare(ctx context.Context, sampler estimable, head *saved.Head, start time.Time) (*estimation, error) {
+	setUp, options := time.Now(), f.options
 	options.Distributions = f.distributions
-	job, err := view.Job(ctx, f.seed, options)
+	job, err := sampler.Job(ctx, f.seed, options)
 	if err != nil {
 		return nil, err
 	}

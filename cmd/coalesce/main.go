@@ -12,7 +12,6 @@ import (
 	"github.com/spf13/cobra"
 
 	"github.com/coalesce-spn/coalesce"
-	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/text"
 )
@@ -94,9 +93,9 @@ func exitCode(err error) int {
 		return exitInterrupted
 	case errors.Is(err, coalesce.ErrInvalid), errors.As(err, new(usageError)):
 		return exitUsage
-	case errors.Is(err, coalesce.ErrNotApplicable), errors.As(err, new(*plan.NoSteadyState)), errors.As(err, new(*plan.NotMarkov)):
+	case errors.Is(err, coalesce.ErrNotApplicable):
 		return exitNotApplicable
-	case errors.As(err, new(*limit.Error)):
+	case errors.Is(err, coalesce.ErrLimit):
 		return exitLimit
 	}
 	return exitFault

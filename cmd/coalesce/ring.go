@@ -92,7 +92,7 @@ func (f *ringFlags) run(ctx context.Context, c console) error {
 func (f *ringFlags) measure(ctx context.Context, bar *progress) (points []bench.RingPoint, err error) {
 	defer bar.close()
 	for _, tokens := range f.tokens {
-		point, err := bench.Ring(ctx, tokens, f.samples, f.budget.plan())
+		point, err := bench.Ring(ctx, tokens, f.samples, bench.Settings{Memory: f.budget.memory().Bytes})
 		if err != nil {
 			return points, fmt.Errorf("%d tokens: %w", tokens, err)
 		}

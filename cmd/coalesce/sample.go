@@ -14,7 +14,6 @@ import (
 	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/saved"
 	"github.com/coalesce-spn/coalesce/heaps"
-	"github.com/coalesce-spn/coalesce/internal/inside"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/internal/text"
@@ -67,6 +66,7 @@ func sampleCommand(c console) *cobra.Command {
 }
 
 func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c console) error {
+	f.budget.options.Cache = new(coalesce.Cache) // for --trace
 	sampler, err := f.budget.newSampler(ctx, net)
 	if err != nil {
 		return f.unstarted(c, net, err)
@@ -106,7 +106,7 @@ func (f *sampleFlags) describe(model string, net *petri.Net, sampler *coalesce.S
 	if run.Survivors > 0 {
 		run.Kind = saved.Candidates
 	}
-	head, verdict := f.head(model, saved.Fingerprint(net), sampler.Engine(), inside.Of(sampler).Order, run), sampler.Verdict()
+	head, verdict := f.head(model, saved.Fingerprint(net), sampler.Engine(), (*plan.Prepared)(sampler).Sampler().Describe().Order, run), sampler.Verdict()
 	head.Verifier, head.Columns, head.Layout.Bounds = sampler.Verifier(), placeNames(net), verdict.Bounds
 	if f.fold {
 		f.columns = newFolding(net)

@@ -8,7 +8,8 @@ import (
 	"errors"
 	"math/big"
 
-	"github.com/coalesce-spn/coalesce/update"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
+	"github.com/coalesce-spn/coalesce/internal/run/fault"
 )
 
 // Engine makes sets for one net. Goroutines may share it.
@@ -23,7 +24,7 @@ type Set interface {
 	// Reset goes back to the start markings.
 	Reset(ctx context.Context) error
 	// Step takes steps by the net's table.
-	Step(ctx context.Context, steps update.Steps) error
+	Step(ctx context.Context, steps ruleset.Steps) error
 	// Markings returns the markings by level, in lexicographic order, or nil if
 	// there are more than most. They are good until the set next changes.
 	Markings(most int) [][]int32
@@ -62,6 +63,9 @@ type Refusal struct {
 func (r *Refusal) Error() string {
 	return "the " + r.Engine + " engine does not apply: " + r.Reason + "; " + cmp.Or(r.Remedy, "use --engine auto")
 }
+
+// Is makes the error a fault.ErrNotApplicable.
+func (r *Refusal) Is(kind error) bool { return kind == fault.ErrNotApplicable }
 
 // ErrDisagreement marks results that differ between engines. It is a fault of
 // this program.

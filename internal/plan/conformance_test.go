@@ -10,8 +10,8 @@ import (
 
 	"github.com/coalesce-spn/coalesce/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
-	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 	"github.com/coalesce-spn/coalesce/update"
 )
@@ -94,8 +94,8 @@ func conform(t *testing.T, net *petri.Net, seed uint64, took map[string]int) {
 		samples = [][][]int{definition(net, chain, update.NewStream(seed, 0), 1), definition(net, chain, update.NewStream(seed, 1), 1)}
 		survivors = [][][]int{definition(net, chain, update.NewStream(seed, 0), 4)}
 	}
-	planner := Planner{Net: net, Budget: Budget{Forest: mdd.Config{Stress: seed%8 == 0}}}
-	for _, name := range append([]string{Auto}, Engines...) {
+	planner := Planner{Net: net, Budget: Budget{Stress: seed%8 == 0}}
+	for _, name := range Engines {
 		plan, err := planner.Engine(t.Context(), name)
 		if name == Blocking && errors.As(err, new(*engine.Refusal)) {
 			if strings.HasPrefix(net.Name, "event graph") && !strings.Contains(err.Error(), "not live") {
@@ -104,14 +104,14 @@ func conform(t *testing.T, net *petri.Net, seed uint64, took map[string]int) {
 			continue
 		}
 		if !chain.HasSteadyState() {
-			if !errors.As(err, new(*NoSteadyState)) {
+			if !errors.As(err, new(*reach.NoSteadyState)) {
 				t.Fatalf("%s is %s, and %s gives %v", net.Name, chain.Status(), name, err)
 			}
 			continue
 		}
 		testnet.Must(t, err)
 		took[name]++
-		for p, bound := range plan.Bounds {
+		for p, bound := range plan.Bounds() {
 			if most := slices.MaxFunc(chain.Markings, func(a, b []int) int { return a[p] - b[p] })[p]; bound != most {
 				t.Fatalf("%s: %s bounds place %d by %d, want %d", net.Name, name, p, bound, most)
 			}
@@ -153,7 +153,7 @@ func TestWideningDoesNotChangeSamples(t *testing.T) {
 		planner := Planner{Net: net}
 		exact, err := planner.Engine(t.Context(), MDD)
 		testnet.Must(t, err)
-		planner.Budget.Forest.Stress = true
+		planner.Budget.Stress = true
 		widened, err := planner.Engine(t.Context(), MDD)
 		testnet.Must(t, err)
 		if got, want := collect(t, widened.Samples(t.Context(), 1, 30, 2)), collect(t, exact.Unrelaxed(t.Context(), 1, 30, 2)); fmt.Sprint(got) != fmt.Sprint(want) {

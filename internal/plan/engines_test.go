@@ -5,7 +5,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/coalesce-spn/coalesce/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 )
@@ -15,14 +14,13 @@ func TestAutoAndItsChecker(t *testing.T) {
 		"loop:40,80": {Blocking, MDD}, "phil:3": {Explicit, MDD}, "phil:10": {MDD, Explicit}, "phil:50": {MDD, BDD}, "phil:500": {MDD, MxD},
 	} {
 		planner := Planner{Net: testnet.BuiltIn(t, spec)}
-		plan, err := planner.Engine(t.Context(), Auto)
-		testnet.Must(t, err)
-		if plan.Name == Blocking && planner.analysis != nil {
+		if planner.suitsBlocking(t.Context(), Wish{}) && planner.analysis != nil {
 			t.Errorf("%s: blocking built the reachability set", spec)
 		}
-		checker, err := planner.Checker(t.Context(), plan.Name, false)
-		if testnet.Must(t, err); [2]string{plan.Name, checker.Name} != want {
-			t.Errorf("%s: %s checked by %s, want %v", spec, plan.Name, checker.Name, want)
+		sampler, err := planner.Sampler(t.Context(), Auto, Wish{Verify: true})
+		testnet.Must(t, err)
+		if d := sampler.Describe(); [2]string{d.Engine, d.Verifier} != want {
+			t.Errorf("%s: %s checked by %s, want %v", spec, d.Engine, d.Verifier, want)
 		}
 	}
 }
@@ -32,15 +30,15 @@ func TestVerifyingCatchesAFaultyEngine(t *testing.T) {
 	good, err := planner.Engine(t.Context(), Explicit)
 	testnet.Must(t, err)
 	// The fault: one rule asks for too many tokens.
-	planner.table.Rules[1].Terms = slices.Clone(planner.table.Rules[1].Terms)
-	for i := range planner.table.Rules[1].Terms {
-		planner.table.Rules[1].Terms[i].Min *= 2
+	good.Table.Rules[1].Terms = slices.Clone(good.Table.Rules[1].Terms)
+	for i := range good.Table.Rules[1].Terms {
+		good.Table.Rules[1].Terms[i].Min *= 2
 	}
 	faulty, err := planner.Engine(t.Context(), MDD)
 	testnet.Must(t, err)
-	for _, err = range coupling.Verified(
-		coupling.Named{Engine: MDD, Outcomes: faulty.Samples(t.Context(), 1, 100, 2)},
-		coupling.Named{Engine: Explicit, Outcomes: good.Samples(t.Context(), 1, 100, 2)},
+	for _, err = range verified(
+		named{Engine: MDD, Outcomes: faulty.Samples(t.Context(), 1, 100, 2)},
+		named{Engine: Explicit, Outcomes: good.Samples(t.Context(), 1, 100, 2)},
 	) {
 		if err != nil {
 			break

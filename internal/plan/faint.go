@@ -9,7 +9,6 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/mdd"
-	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // checkFaint refuses a net whose law is decided by rates that the event stream cannot resolve.
@@ -24,7 +23,7 @@ func (p *Planner) checkFaint(ctx context.Context, plan *Plan) error {
 	if err != nil {
 		return err
 	}
-	parted, err := saturation.Parted(ctx, a, func(t int) bool { return slices.Contains(faint, t) }, p.Budget.Forest)
+	parted, err := AnalysisOf(a).Parted(ctx, func(t int) bool { return slices.Contains(faint, t) }, p.Budget.Forest())
 	if errors.Is(err, mdd.ErrWork) {
 		return nil // the limit on steps will tell
 	}
@@ -39,6 +38,6 @@ func (p *Planner) checkFaint(ctx context.Context, plan *Plan) error {
 	return &limit.Error{
 		Cause: fmt.Sprintf("the steady state depends on transitions (%s) that are over 10^13 times slower than all rates together, %.3g, which coupling cannot resolve",
 			text.Abridged(names, ", ", listed), plan.Table.Lambda),
-		Remedy: "make the fastest transitions immediate, or use `coalesce solve`, which takes rates of any size",
+		Remedy: "make the fastest transitions immediate", Elsewhere: true,
 	}
 }

@@ -11,7 +11,6 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
-	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -58,7 +57,7 @@ func TestRandomGSPNsFollowTheExactLaw(t *testing.T) {
 					continue
 				}
 				took++
-				planner := &Planner{Net: net, Budget: Budget{Forest: mdd.Config{Stress: seed%8 == 0}}}
+				planner := &Planner{Net: net, Budget: Budget{Stress: seed%8 == 0}}
 				expectSameSamples(t, planner, seed, 3, MDD, Explicit, MxD)
 				plan, err := planner.Engine(t.Context(), MDD)
 				testnet.Must(t, err)

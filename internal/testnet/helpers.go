@@ -45,3 +45,12 @@ func Must(t testing.TB, err error) {
 		t.Fatal(err)
 	}
 }
+
+// Declared returns the variable order in which a net lists its places.
+func Declared(net *petri.Net) []int {
+	order := make([]int, len(net.Places))
+	for p := range order {
+		order[p] = p
+	}
+	return order
+}

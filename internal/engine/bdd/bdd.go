@@ -11,9 +11,9 @@ import (
 	"github.com/dalzilio/rudd"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/petri"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Hints come from the other diagrams. The engine checks what it relies on.
@@ -24,7 +24,7 @@ type Hints struct {
 
 // Engine holds the closed class of one net.
 type Engine struct {
-	table    *update.Table
+	table    *ruleset.Table
 	encoding *encoding
 	start    copied
 	degrees  []int
@@ -33,7 +33,7 @@ type Engine struct {
 
 // New explores a net that has one steady state, making at most maxNodes nodes
 // unless that is 0. What it finds is returned for comparison.
-func New(ctx context.Context, table *update.Table, hints Hints, memory *limit.Memory, maxNodes int64) (*Engine, *engine.Findings, error) {
+func New(ctx context.Context, table *ruleset.Table, hints Hints, memory *limit.Memory, maxNodes int64) (*Engine, *engine.Findings, error) {
 	if err := Check(table.System.Net); err != nil {
 		return nil, nil, err
 	}
@@ -105,7 +105,7 @@ func (s *set) Reset(context.Context) error {
 	return nil
 }
 
-func (s *set) Step(ctx context.Context, steps update.Steps) error {
+func (s *set) Step(ctx context.Context, steps ruleset.Steps) error {
 	const tendEvery = 16
 	rules := steps.Rules
 	for i, r := range rules {
@@ -126,7 +126,7 @@ func (s *set) Step(ctx context.Context, steps update.Steps) error {
 }
 
 // fires is the condition under which a rule fires.
-func (s *set) fires(rule *update.Rule) rudd.Node {
+func (s *set) fires(rule *ruleset.Rule) rudd.Node {
 	t := &s.net.Transitions[rule.Transition]
 	if t.RateByDegree == nil {
 		return s.enabled(t, rule.Degree)

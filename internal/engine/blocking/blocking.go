@@ -13,17 +13,17 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/petri"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Engine holds the blocking markings of one net.
 type Engine struct {
-	Table  *update.Table // its levels are the places as declared
-	Bounds []int         // by place
+	Table  *ruleset.Table // its levels are the places as declared
+	Bounds []int          // by place
 
 	start   [][]int32
 	fill    func(columns []uint64, stride int) // loads start
@@ -64,7 +64,7 @@ func New(ctx context.Context, g *Graph, memory *limit.Memory) (_ *Engine, err er
 	for p, bound := range e.Bounds {
 		bounds[p] = int32(bound)
 	}
-	if e.Table, err = update.SingleServer(event.New(net, nil), bounds); err != nil {
+	if e.Table, err = ruleset.SingleServer(event.New(net, nil), bounds); err != nil {
 		return nil, err
 	}
 	e.program = trajectory.Compile(e.Table, bounds)
@@ -114,7 +114,7 @@ func (s *set) Reset(context.Context) error {
 	return nil
 }
 
-func (s *set) Step(ctx context.Context, steps update.Steps) error { return s.lanes.Take(ctx, steps) }
+func (s *set) Step(ctx context.Context, steps ruleset.Steps) error { return s.lanes.Take(ctx, steps) }
 
 // Markings speaks for all markings only when it returns one.
 func (s *set) Markings(most int) [][]int32 { return s.lanes.Markings(most) }

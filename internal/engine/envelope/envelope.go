@@ -11,8 +11,8 @@ package envelope
 import (
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Interval bounds the tokens at one level.
@@ -29,9 +29,9 @@ type Envelope struct {
 	doubts   int64
 	narrowed []int32 // levels whose short semiflows have yet to be looked at
 
-	settler      *update.Settler
+	settler      *ruleset.Settler
 	doubtsAtStep int64
-	room         update.Rule
+	room         ruleset.Rule
 }
 
 // New returns an envelope that must be Reset before use.
@@ -71,8 +71,8 @@ func (e *Envelope) Run(rules []int32) {
 
 // step applies any rule. Each of its levels gets the hull of the markings that
 // stay and those that fire. It reports whether any may fire.
-func (e *Envelope) step(rule *update.Rule) bool {
-	open, guard := 0, update.Holds // conditions that may fail, and what is known of the guard
+func (e *Envelope) step(rule *ruleset.Rule) bool {
+	open, guard := 0, ruleset.Holds // conditions that may fail, and what is known of the guard
 	if rule.Guard != nil {
 		guard = rule.Guard.Start
 	}
@@ -88,16 +88,16 @@ func (e *Envelope) step(rule *update.Rule) bool {
 		if x.Least < t.Min || x.Most > t.Max {
 			open++
 		}
-		if guard > update.Holds && exact {
+		if guard > ruleset.Holds && exact {
 			if exact = x.Least == x.Most || !rule.Guard.Reads(guard, t.Level); exact {
 				guard = rule.Guard.Next(guard, t.Level, x.Least)
 			}
 		}
 	}
-	if guard == update.Fails {
+	if guard == ruleset.Fails {
 		return false
 	}
-	if guard != update.Holds {
+	if guard != ruleset.Holds {
 		open += 2 // so that no single condition is taken to be the one that fails
 	}
 	e.doubts++

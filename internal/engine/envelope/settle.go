@@ -5,8 +5,8 @@ package envelope
 import (
 	"context"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // mostDoubts ends a settling that the intervals cannot see the end of: they do not know
@@ -15,7 +15,7 @@ const mostDoubts = 200
 
 // Take takes steps. If it reports false, the envelope has lost track, and gone back to
 // the start.
-func (e *Envelope) Take(ctx context.Context, steps update.Steps) bool {
+func (e *Envelope) Take(ctx context.Context, steps ruleset.Steps) bool {
 	if e.settler.Take(ctx, (*target)(e), steps) {
 		return true
 	}
@@ -29,11 +29,11 @@ func (t *target) Run(rules []int32) { (*Envelope)(t).Run(rules) }
 
 func (t *target) Enables(r int32) bool { return t.program.MayFire(t.ends, r) }
 
-func (t *target) Fire(r int32) update.Effect {
+func (t *target) Fire(r int32) ruleset.Effect {
 	if int(r) < t.table.Timed {
 		t.doubtsAtStep = t.doubts
 	} else if t.doubts > t.doubtsAtStep+mostDoubts {
-		return update.Halted
+		return ruleset.Halted
 	}
 	if effect, sure := t.program.FireSurely(t.ends, r); sure {
 		return effect
@@ -41,19 +41,19 @@ func (t *target) Fire(r int32) update.Effect {
 	return t.step(&t.table.Rules[r])
 }
 
-func (t *target) FireWithin(r int32, cut event.Term) update.Effect {
+func (t *target) FireWithin(r int32, cut event.Term) ruleset.Effect {
 	t.doubtsAtStep = t.doubts
 	return t.step(t.table.Rules[r].Within(cut, &t.room))
 }
 
-func (t *target) step(rule *update.Rule) update.Effect {
+func (t *target) step(rule *ruleset.Rule) ruleset.Effect {
 	if !(*Envelope)(t).step(rule) {
-		return update.Nowhere
+		return ruleset.Nowhere
 	}
 	for i, term := range rule.Terms {
 		if t.before[i].Spends(term) {
-			return update.Spent
+			return ruleset.Spent
 		}
 	}
-	return update.Fired
+	return ruleset.Fired
 }

@@ -1,14 +1,14 @@
 package envelope
 
 import (
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/structure"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Shape is what the envelopes of one net share. Goroutines may share it.
 type Shape struct {
-	table   *update.Table
+	table   *ruleset.Table
 	program *trajectory.Program
 	start   []Interval
 	ends    []trajectory.Ends // start, packed
@@ -41,7 +41,7 @@ const (
 
 // NewShape takes intervals, by level, and P-semiflows by place, the shortest first.
 // The program must have the table's bounds.
-func NewShape(table *update.Table, program *trajectory.Program, start []Interval, flows []structure.Vector) *Shape {
+func NewShape(table *ruleset.Table, program *trajectory.Program, start []Interval, flows []structure.Vector) *Shape {
 	system := table.System
 	s := &Shape{table: table, program: program, start: start, flowsAt: make([][]weight, len(start))}
 	s.ends = program.PackIntervals(start)

@@ -5,12 +5,16 @@ package explicit
 
 import (
 	"context"
+	"fmt"
+	"math/big"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
-	"github.com/coalesce-spn/coalesce/update"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
+	"github.com/coalesce-spn/coalesce/internal/text"
 )
 
 // MaxMarkings is the most that the engine lists.
@@ -18,7 +22,7 @@ const MaxMarkings = 4_000_000
 
 // Engine holds the table of one net.
 type Engine struct {
-	table *update.Table
+	table *ruleset.Table
 	graph *graph
 	class []int32 // the graph's number of each marking of the closed class
 	start []int32 // the tangible markings of the class
@@ -27,7 +31,7 @@ type Engine struct {
 
 // New lists the markings of a net that has one steady state. What it finds on its
 // own is returned for comparison.
-func New(ctx context.Context, table *update.Table, memory *limit.Memory) (_ *Engine, found *engine.Findings, err error) {
+func New(ctx context.Context, table *ruleset.Table, memory *limit.Memory) (_ *Engine, found *engine.Findings, err error) {
 	account := memory.Open("listing markings")
 	defer func() {
 		if err != nil {
@@ -79,7 +83,7 @@ type set struct {
 	seen     []uint64 // by marking: the last step that reached it
 	step     uint64
 	work     int64
-	settler  *update.Settler
+	settler  *ruleset.Settler
 	ctx      context.Context
 	marking  []int // scratch
 }
@@ -103,7 +107,7 @@ func (s *set) Reset(context.Context) error {
 	return nil
 }
 
-func (s *set) Step(ctx context.Context, steps update.Steps) error {
+func (s *set) Step(ctx context.Context, steps ruleset.Steps) error {
 	s.ctx = ctx
 	s.settler.Take(ctx, s, steps)
 	return context.Cause(ctx)
@@ -122,14 +126,14 @@ func (s *set) Run(rules []int32) {
 
 func (s *set) Enables(int32) bool { return true }
 
-func (s *set) Fire(r int32) update.Effect { return s.fire(r, nil) }
+func (s *set) Fire(r int32) ruleset.Effect { return s.fire(r, nil) }
 
-func (s *set) FireWithin(r int32, cut event.Term) update.Effect { return s.fire(r, &cut) }
+func (s *set) FireWithin(r int32, cut event.Term) ruleset.Effect { return s.fire(r, &cut) }
 
-func (s *set) fire(r int32, cut *event.Term) update.Effect {
+func (s *set) fire(r int32, cut *event.Term) ruleset.Effect {
 	const pollAbove = 1 << 12 // markings
 	if len(s.markings) > pollAbove && s.ctx.Err() != nil {
-		return update.Halted
+		return ruleset.Halted
 	}
 	next, left, changes := s.next[int(r)*len(s.class):][:len(s.class)], 0, int32(0)
 	s.step++
@@ -145,9 +149,9 @@ func (s *set) fire(r int32, cut *event.Term) update.Effect {
 	}
 	s.work += int64(len(s.markings) / 2)
 	if s.markings = s.markings[:left]; changes == 0 {
-		return update.Nowhere
+		return ruleset.Nowhere
 	}
-	return update.Fired
+	return ruleset.Fired
 }
 
 func (s *set) admits(cut *event.Term, m int32) bool {
@@ -170,4 +174,13 @@ func (s *set) Markings(most int) [][]int32 {
 	}
 	slices.SortFunc(list, slices.Compare)
 	return list
+}
+
+// Check refuses a net that has more markings than the engine lists.
+func Check(facts *reach.Facts) error {
+	if markings := facts.Visited.Count(); markings.Cmp(big.NewInt(MaxMarkings)) > 0 {
+		reason := fmt.Sprintf("the net has %s markings, and it lists at most %d", text.Count(markings), MaxMarkings)
+		return &engine.Refusal{Engine: "explicit", Reason: reason}
+	}
+	return nil
 }

@@ -3,7 +3,7 @@ package layered
 import (
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
-	"github.com/coalesce-spn/coalesce/mdd"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 )
 
 // diagram is a non-empty set of markings that is changed in place.
@@ -16,7 +16,7 @@ import (
 // no two nodes of a layer are equal, and each extent is exact.
 type diagram struct {
 	program *trajectory.Program
-	layers  mdd.Layers
+	layers  flat.Layers
 	extents []trajectory.Ends
 	lowest  []int32 // the least value of each layer's edges
 	edges   int     // in all layers
@@ -27,7 +27,7 @@ type diagram struct {
 
 func newDiagram(program *trajectory.Program, levels int) *diagram {
 	return &diagram{
-		program: program, layers: make(mdd.Layers, levels), extents: make([]trajectory.Ends, program.Words()), lowest: make([]int32, levels),
+		program: program, layers: make(flat.Layers, levels), extents: make([]trajectory.Ends, program.Words()), lowest: make([]int32, levels),
 	}
 }
 
@@ -39,7 +39,7 @@ func (d *diagram) extent(level int32) envelope.Interval {
 func (d *diagram) offset(level int32) int32 { return d.extent(level).Least - d.lowest[level] }
 
 // hull returns the least intervals around a set.
-func hull(set mdd.Layers) []envelope.Interval {
+func hull(set flat.Layers) []envelope.Interval {
 	intervals := make([]envelope.Interval, len(set))
 	for level := range set {
 		intervals[level].Least, intervals[level].Most = set[level].Range()
@@ -48,7 +48,7 @@ func hull(set mdd.Layers) []envelope.Interval {
 }
 
 // load makes the diagram a copy of a set, whose hull is given.
-func (d *diagram) load(set mdd.Layers, intervals []envelope.Interval) {
+func (d *diagram) load(set flat.Layers, intervals []envelope.Interval) {
 	d.edges = 0
 	clear(d.extents)
 	for level := range set {

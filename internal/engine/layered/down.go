@@ -13,15 +13,16 @@ import (
 	"math/bits"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // scratch is the memory that sweeps reuse.
 type scratch struct {
-	draft       mdd.Layer // the nodes of every swept level, top first
-	draftStarts []int32   // the first node of each swept level
+	draft       flat.Layer // the nodes of every swept level, top first
+	draftStarts []int32    // the first node of each swept level
 
 	pairs   []pair
 	next    numbering // the pairs of the level below
@@ -63,7 +64,7 @@ func (s *scratch) beginDraft() {
 
 // sweep applies a rule that has a guard or is in doubt, and reports whether any marking
 // changed.
-func (d *diagram) sweep(rule *update.Rule) bool {
+func (d *diagram) sweep(rule *ruleset.Rule) bool {
 	for _, t := range rule.Terms {
 		if x := d.extent(t.Level); max(x.Least, t.Min) > min(x.Most, t.Max) {
 			return false // shift leaves every rule with a guard to us
@@ -138,7 +139,7 @@ func (d *diagram) anyUnion() bool {
 }
 
 // beginLevel starts the draft of a level.
-func (d *diagram) beginLevel(level int32) (layer *mdd.Layer, offset int32) {
+func (d *diagram) beginLevel(level int32) (layer *flat.Layer, offset int32) {
 	d.next.begin(d.widthBelow(level), len(d.pairs))
 	d.draftStarts = append(d.draftStarts, int32(d.draft.Width()))
 	return &d.layers[level], d.offset(level)

@@ -8,15 +8,15 @@ package layered
 import (
 	"math"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/mdd"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // member is an old node, with what is known of the guard on the way to it.
 type member struct {
 	node  mdd.Node
-	state update.State
+	state ruleset.State
 }
 
 var absent = member{node: none}
@@ -29,7 +29,7 @@ type guardedScratch struct {
 }
 
 // splitGuarded is split for a rule with a guard.
-func (d *diagram) splitGuarded(rule *update.Rule) (top, end int32) {
+func (d *diagram) splitGuarded(rule *ruleset.Rule) (top, end int32) {
 	g, terms := &d.guarded, rule.Terms
 	if g.numbers == nil {
 		g.numbers = map[guardedPair]mdd.Node{}
@@ -63,7 +63,7 @@ func (d *diagram) splitGuarded(rule *update.Rule) (top, end int32) {
 	return top, end
 }
 
-func (d *diagram) expandGuarded(guard *update.Guard, term event.Term, last bool) (fires bool) {
+func (d *diagram) expandGuarded(guard *ruleset.Guard, term event.Term, last bool) (fires bool) {
 	g, layer, offset := &d.guarded, &d.layers[term.Level], d.offset(term.Level)
 	edgesOf := func(m member) []mdd.Edge {
 		if m == absent {
@@ -73,7 +73,7 @@ func (d *diagram) expandGuarded(guard *update.Guard, term event.Term, last bool)
 	}
 	follow := func(m member, e mdd.Edge) member {
 		if !term.Admits(e.Value + offset) {
-			return member{e.Child, update.Fails}
+			return member{e.Child, ruleset.Fails}
 		}
 		return member{e.Child, guard.Next(m.state, term.Level, e.Value+offset)}
 	}
@@ -88,13 +88,13 @@ func (d *diagram) expandGuarded(guard *update.Guard, term event.Term, last bool)
 			}
 			firedValue := value
 			if len(stayed) > 0 && int64(stayed[0].Value) <= value {
-				if m := follow(p.stayed, stayed[0]); !last || m.state == update.Fails {
+				if m := follow(p.stayed, stayed[0]); !last || m.state == ruleset.Fails {
 					child.stayed = m
 				}
 				value, stayed = int64(stayed[0].Value), stayed[1:]
 			}
 			if value == firedValue {
-				if m := follow(p.fired, fired[0]); m.state != update.Fails {
+				if m := follow(p.fired, fired[0]); m.state != ruleset.Fails {
 					child.fired, fires = m, true
 				}
 				fired = fired[1:]

@@ -7,9 +7,11 @@ import (
 	"testing"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
-	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -19,19 +21,23 @@ import (
 
 // engineFor returns nil for a net with no steady state.
 func engineFor(t testing.TB, net *petri.Net, order []int) *Engine {
-	a, err := saturation.Analyse(t.Context(), event.New(net, order), saturation.Options{})
+	if order == nil {
+		order = testnet.Declared(net)
+	}
+	a, err := saturation.Analyse(t.Context(), net, saturation.Options{Order: order})
 	testnet.Must(t, err)
-	if a.Recurrent == nil {
+	facts := (*reach.Handle)(a).Facts()
+	if facts.Recurrent == nil {
 		return nil
 	}
 	table, err := update.New(t.Context(), a, mdd.Config{})
 	testnet.Must(t, err)
-	return New(table, a.Recurrent, structure.PSemiflows(t.Context(), net), mdd.Config{})
+	return New((*ruleset.Handle)(table).Table(), facts.Recurrent, facts.Flows, mdd.Config{})
 }
 
 func listed(d *diagram) (markings [][]int32) {
 	f := mdd.New(len(d.layers), mdd.Config{})
-	for m := range f.All(f.Import(d.layers)) {
+	for m := range f.All(flat.Import(f, d.layers)) {
 		markings = append(markings, slices.Clone(m))
 		for level := range m {
 			markings[len(markings)-1][level] += d.offset(int32(level))
@@ -41,7 +47,7 @@ func listed(d *diagram) (markings [][]int32) {
 }
 
 // image applies a rule to plain markings, from the net's own definitions.
-func image(system *event.System, rule *update.Rule, markings [][]int32) [][]int32 {
+func image(system *event.System, rule *ruleset.Rule, markings [][]int32) [][]int32 {
 	transition := system.Transition(&rule.Event)
 	for _, m := range markings {
 		if declared := system.Marking(m); rule.FiresIn(system, declared) {
@@ -64,7 +70,7 @@ func expectInvariant(t *testing.T, d *diagram, markings [][]int32) {
 		set = f.Unite(set, f.Singleton(m))
 	}
 	nodes, edges := d.layers.Size()
-	if wantNodes, wantEdges := f.Flatten(set).Size(); nodes != wantNodes || edges != wantEdges || d.edges != edges {
+	if wantNodes, wantEdges := flat.Of(f, set).Size(); nodes != wantNodes || edges != wantEdges || d.edges != edges {
 		t.Fatalf("%d nodes and %d edges (counted %d), want %d and %d", nodes, edges, d.edges, wantNodes, wantEdges)
 	}
 	for level := range int32(len(d.layers)) {
@@ -107,7 +113,7 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 			for _, m := range want {
 				set = f.Unite(set, f.Singleton(m))
 			}
-			d.load(f.Flatten(set), hull(f.Flatten(set)))
+			d.load(flat.Of(f, set), hull(flat.Of(f, set)))
 		}
 		lanes := trajectory.NewLanes(d.program)
 		for step := range 40 {
@@ -238,8 +244,8 @@ func TestStepsDoNotAllocate(t *testing.T) {
 			set.Relax(!set.relaxed)
 			testnet.Must(t, set.Reset(t.Context()))
 			for left := uint64(20_000); left > 0; left -= 100 {
-				e.table.Fill(rules, update.NewStream(1, 0), left-1)
-				testnet.Must(t, set.Step(t.Context(), update.Steps{Rules: rules, Stream: 1, Back: left - 1}))
+				e.table.Fill(rules, uint64(update.NewStream(1, 0)), left-1)
+				testnet.Must(t, set.Step(t.Context(), ruleset.Steps{Rules: rules, Stream: 1, Back: left - 1}))
 			}
 		}
 		for range 4 {

@@ -5,8 +5,8 @@ package layered
 import (
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/mdd"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // First returns the first few markings in lexicographic order, by level, in new slices.
@@ -44,11 +44,11 @@ func (s *Set) Enables(r int32) bool {
 
 // enables searches for a path through the rule's levels. Every node lies on a path from the
 // root to the end, so the other levels do not matter.
-func (d *diagram) enables(rule *update.Rule) bool {
+func (d *diagram) enables(rule *ruleset.Rule) bool {
 	type visit struct {
 		level int32
 		node  mdd.Node
-		guard update.State
+		guard ruleset.State
 	}
 	if len(rule.Terms) == 0 {
 		return true
@@ -56,8 +56,8 @@ func (d *diagram) enables(rule *update.Rule) bool {
 	tried := map[visit]bool{}
 	var leads func(v visit, term int) bool
 	leads = func(v visit, term int) bool {
-		if v.guard == update.Fails || term == len(rule.Terms) || tried[v] {
-			return term == len(rule.Terms) && v.guard == update.Holds
+		if v.guard == ruleset.Fails || term == len(rule.Terms) || tried[v] {
+			return term == len(rule.Terms) && v.guard == ruleset.Holds
 		}
 		tried[v] = true
 		offset, asks := d.offset(v.level), rule.Terms[term].Level == v.level
@@ -78,7 +78,7 @@ func (d *diagram) enables(rule *update.Rule) bool {
 		}
 		return false
 	}
-	start := visit{level: rule.Terms[0].Level, guard: update.Holds}
+	start := visit{level: rule.Terms[0].Level, guard: ruleset.Holds}
 	if rule.Guard != nil {
 		start.guard = rule.Guard.Start
 	}

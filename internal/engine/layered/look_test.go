@@ -4,6 +4,7 @@ import (
 	"slices"
 	"testing"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/update"
 )
@@ -28,8 +29,8 @@ func TestALookAtASetAgreesWithItsMarkings(t *testing.T) {
 					t.Fatalf("%s: rule %d fires in %v: %v", net.Name, r, markings, want)
 				}
 			}
-			e.table.Fill(rules, stream, back)
-			testnet.Must(t, set.Step(t.Context(), update.Steps{Rules: rules, Stream: stream, Back: back}))
+			e.table.Fill(rules, uint64(stream), back)
+			testnet.Must(t, set.Step(t.Context(), ruleset.Steps{Rules: rules, Stream: uint64(stream), Back: back}))
 			markings = image(e.table.System, &e.table.Rules[rules[0]], markings)
 		}
 		set.Close()

@@ -11,8 +11,8 @@ import (
 	"context"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
-	"github.com/coalesce-spn/coalesce/mdd"
-	"github.com/coalesce-spn/coalesce/update"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 )
 
 const (
@@ -48,7 +48,7 @@ type opening struct {
 
 // sweepAll estimates the least that a pass on the diagram costs: each transition
 // sweeps its levels about once for each token that they can hold.
-func sweepAll(table *update.Table, start mdd.Layers, intervals []envelope.Interval) int64 {
+func sweepAll(table *ruleset.Table, start flat.Layers, intervals []envelope.Interval) int64 {
 	above := make([]int64, len(start)+1)
 	for level := range start {
 		above[level+1] = above[level] + int64(len(start[level].Edges)) + levelWork
@@ -81,7 +81,7 @@ func (o *opening) begin() {
 
 // run takes steps, and reports whether the envelope is worth going on with. It
 // may cost about the allowance at most.
-func (o *opening) run(ctx context.Context, steps update.Steps, allowance int64) bool {
+func (o *opening) run(ctx context.Context, steps ruleset.Steps, allowance int64) bool {
 	if !o.envelope.Take(ctx, steps) {
 		return false
 	}
@@ -96,7 +96,7 @@ func (o *opening) run(ctx context.Context, steps update.Steps, allowance int64) 
 
 // loadWithin makes the diagram a copy of the markings of a set that lie within
 // an envelope. There must be some.
-func (d *diagram) loadWithin(set mdd.Layers, box *envelope.Envelope) {
+func (d *diagram) loadWithin(set flat.Layers, box *envelope.Envelope) {
 	d.used = d.used[:0]
 	for level := range set {
 		within := box.At(int32(level))

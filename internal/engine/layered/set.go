@@ -15,20 +15,21 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Engine makes sets for one net. Goroutines may share it.
 type Engine struct {
-	table   *update.Table
+	table   *ruleset.Table
 	program *trajectory.Program
 	config  mdd.Config
 
-	start      mdd.Layers
+	start      flat.Layers
 	startEdges int
 	hull       []envelope.Interval
 
@@ -38,7 +39,7 @@ type Engine struct {
 
 // New returns the engine whose sets start from the given markings. The flows are
 // P-semiflows of the net. Under stress, sets widen diagrams of any size.
-func New(table *update.Table, start mdd.Layers, flows []structure.Vector, config mdd.Config) *Engine {
+func New(table *ruleset.Table, start flat.Layers, flows []structure.Vector, config mdd.Config) *Engine {
 	e := &Engine{table: table, program: trajectory.Compile(table, table.Bounds), config: config, start: start, hull: hull(start)}
 	_, e.startEdges = start.Size()
 	e.shape, e.allowance = envelope.NewShape(table, e.program, e.hull, flows), sweepAll(table, start, e.hull)
@@ -55,7 +56,7 @@ type Set struct {
 	diagram     *diagram
 	list        *trajectory.Lanes // in use if not empty
 	longestList int
-	settler     *update.Settler
+	settler     *ruleset.Settler
 	target      diagramTarget
 
 	// Since the markings were last counted:
@@ -92,7 +93,7 @@ func (e *Engine) Open() *Set {
 	s := &Set{
 		Engine: e, opening: opening{envelope: e.shape.New(), enough: enoughSlack(len(e.start))},
 		diagram: newDiagram(e.program, len(e.start)), list: trajectory.NewLanes(e.program),
-		longestList: shortList, account: e.config.Memory.Open("coupling"), widening: widening{from: leastWidened},
+		longestList: shortList, account: (*limit.Memory)(e.config.Memory).Open("coupling"), widening: widening{from: leastWidened},
 	}
 	s.settler, s.target.set = e.table.NewSettler(), s
 	if e.config.Stress {
@@ -145,7 +146,7 @@ func (s *Set) endOpening() {
 }
 
 // Step takes steps.
-func (s *Set) Step(ctx context.Context, steps update.Steps) error {
+func (s *Set) Step(ctx context.Context, steps ruleset.Steps) error {
 	if s.opening.active {
 		if !s.opening.run(ctx, steps, s.allowance) {
 			s.endOpening()
@@ -155,7 +156,7 @@ func (s *Set) Step(ctx context.Context, steps update.Steps) error {
 	// The diagram looks at its costs more often than batches come.
 	const stepsPerLook = 32
 	for len(steps.Rules) > 0 && s.list.Len() == 0 {
-		var some update.Steps
+		var some ruleset.Steps
 		some, steps = steps.Split(stepsPerLook)
 		if err := s.stepDiagram(ctx, some); err != nil {
 			return err
@@ -167,7 +168,7 @@ func (s *Set) Step(ctx context.Context, steps update.Steps) error {
 	return nil
 }
 
-func (s *Set) stepDiagram(ctx context.Context, steps update.Steps) error {
+func (s *Set) stepDiagram(ctx context.Context, steps ruleset.Steps) error {
 	s.target.ctx, s.target.err = ctx, nil
 	if !s.settler.Take(ctx, &s.target, steps) || s.target.err != nil {
 		return cmp.Or(s.target.err, context.Cause(ctx))
@@ -258,7 +259,7 @@ func (s *Set) Nodes() int {
 		for _, marking := range s.list.Markings(s.list.Len()) {
 			set = f.Unite(set, f.Singleton(marking))
 		}
-		layers = f.Flatten(set)
+		layers = flat.Of(f, set)
 	}
 	nodes, _ := layers.Size()
 	return nodes

@@ -7,15 +7,15 @@ import (
 	"context"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 type diagramTarget struct {
 	set  *Set
 	ctx  context.Context
 	err  error // why it has halted
-	room update.Rule
+	room ruleset.Rule
 }
 
 func (t *diagramTarget) Run(rules []int32) {
@@ -35,27 +35,27 @@ func (t *diagramTarget) tend() {
 
 func (t *diagramTarget) Enables(r int32) bool { return t.set.program.MayFire(t.set.diagram.extents, r) }
 
-func (t *diagramTarget) Fire(r int32) update.Effect { return t.fire(&t.set.table.Rules[r]) }
+func (t *diagramTarget) Fire(r int32) ruleset.Effect { return t.fire(&t.set.table.Rules[r]) }
 
-func (t *diagramTarget) FireWithin(r int32, cut event.Term) update.Effect {
+func (t *diagramTarget) FireWithin(r int32, cut event.Term) ruleset.Effect {
 	return t.fire(t.set.table.Rules[r].Within(cut, &t.room))
 }
 
-func (t *diagramTarget) fire(rule *update.Rule) update.Effect {
+func (t *diagramTarget) fire(rule *ruleset.Rule) ruleset.Effect {
 	d := t.set.diagram
 	if t.tend(); t.err != nil {
-		return update.Halted
+		return ruleset.Halted
 	}
-	effect, sure := update.Fired, rule.Guard == nil
+	effect, sure := ruleset.Fired, rule.Guard == nil
 	for _, term := range rule.Terms {
 		x := d.extent(term.Level)
 		if sure = sure && term.Admits(x.Least) && term.Admits(x.Most); x.Spends(term) {
-			effect = update.Spent
+			effect = ruleset.Spent
 		}
 	}
 	if !sure {
 		if !d.sweep(rule) {
-			return update.Nowhere
+			return ruleset.Nowhere
 		}
 		return effect
 	}

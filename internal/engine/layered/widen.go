@@ -15,6 +15,7 @@ import (
 	"math"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
 )
 
@@ -55,7 +56,7 @@ func (w *widening) wait(d *diagram) {
 	w.at = int(min(max(w.growth*float64(d.edges), float64(w.from)), math.MaxInt32))
 }
 
-func (w *widening) apply(d *diagram, start mdd.Layers) {
+func (w *widening) apply(d *diagram, start flat.Layers) {
 	d.markUsed(start)
 	d.loadUsed(start)
 	if size := d.logCount(); size < w.least-progress {
@@ -89,7 +90,7 @@ func (d *diagram) logCount() (log float64) {
 }
 
 // markUsed marks the edges of start that the diagram's markings go along.
-func (d *diagram) markUsed(start mdd.Layers) {
+func (d *diagram) markUsed(start flat.Layers) {
 	d.work += int64(d.edges)
 	d.used = d.used[:0]
 	d.pairs = append(d.pairs[:0], pair{}) // stayed is our node, and fired that of start
@@ -114,7 +115,7 @@ func (d *diagram) markUsed(start mdd.Layers) {
 
 // loadUsed makes the diagram the paths of a set along the edges marked in used,
 // level after level. There must be such a path.
-func (d *diagram) loadUsed(set mdd.Layers) {
+func (d *diagram) loadUsed(set flat.Layers) {
 	d.beginDraft()
 	used, nodes, below := d.used, d.renamed[:0], d.renaming[:0]
 	nodes = append(nodes, 0)

@@ -12,7 +12,9 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/mxd"
 	"github.com/coalesce-spn/coalesce/update"
@@ -20,8 +22,8 @@ import (
 
 // Engine makes sets that start from the given markings.
 type Engine struct {
-	Table  *update.Table
-	Start  mdd.Layers
+	Table  *ruleset.Table
+	Start  flat.Layers
 	Config mdd.Config
 }
 
@@ -32,7 +34,7 @@ type set struct {
 	psi        []mxd.Relation // by rule; nil before the first Reset
 	firing     []mxd.Relation // by rule, if the net settles: the part of ψ that fires
 	all, image mdd.Node
-	settler    *update.Settler
+	settler    *ruleset.Settler
 }
 
 // NewSet returns a set with a forest of its own.
@@ -48,10 +50,11 @@ func (s *set) Close() {
 
 func (s *set) Reset(ctx context.Context) error {
 	if s.psi == nil {
-		if err := s.forest.Try(ctx, func() { s.all = s.forest.Keep(s.forest.Import(s.Start)) }); err != nil {
+		if err := s.forest.Try(ctx, func() { s.all = s.forest.Keep(flat.Import(s.forest, s.Start)) }); err != nil {
 			return err
 		}
-		if err := s.space.Pairs.Try(ctx, s.encode); err != nil {
+		var err error
+		if s.psi, s.firing, err = (*update.Table)(s.Table.Handle()).Relations(ctx, s.space); err != nil {
 			return err
 		}
 	}
@@ -59,36 +62,7 @@ func (s *set) Reset(ctx context.Context) error {
 	return nil
 }
 
-// encode builds every ψ. The rules of an event share its STEP, and its EDEG or its rate.
-func (s *set) encode() {
-	system, pairs := s.Table.System, s.space.Pairs
-	psi, firing := make([]mxd.Relation, len(s.Table.Rules)), make([]mxd.Relation, len(s.Table.Rules))
-	var step mxd.Relation
-	var function mdd.Node
-	for r, rule := range s.Table.Rules {
-		e := &system.Events[rule.Variant]
-		byServers := event.ByServers(system.Transition(e))
-		if r == 0 || rule.Variant != s.Table.Rules[r-1].Variant {
-			if pairs.CollectionDue() {
-				pairs.Collect()
-			}
-			if step = s.space.Step(e); byServers {
-				function = s.space.Degree(e)
-			} else {
-				function = s.space.Rate(system, e)
-			}
-		}
-		fires := pairs.Where(function, func(value int64) bool {
-			return byServers && value >= int64(rule.Degree) || !byServers && mxd.Real(value) >= rule.Rate
-		})
-		if psi[r] = s.space.Keep(s.space.Psi(step, fires)); s.Table.Settles() {
-			firing[r] = s.space.Keep(s.space.Restrict(step, nil, fires))
-		}
-	}
-	s.psi, s.firing = psi, firing
-}
-
-func (s *set) Step(ctx context.Context, steps update.Steps) error {
+func (s *set) Step(ctx context.Context, steps ruleset.Steps) error {
 	if err := s.forest.Try(ctx, func() { s.settler.Take(ctx, s, steps) }); err != nil {
 		s.settler = s.Table.NewSettler() // it was cut off in the middle of a step
 		return err
@@ -110,15 +84,15 @@ func (s *set) move(image mdd.Node) {
 
 func (s *set) Enables(r int32) bool { return s.space.PostImage(s.image, s.firing[r]) != mdd.Empty }
 
-func (s *set) Fire(r int32) update.Effect {
+func (s *set) Fire(r int32) ruleset.Effect {
 	if !s.Enables(r) {
-		return update.Nowhere
+		return ruleset.Nowhere
 	}
 	s.move(s.space.PostImage(s.image, s.psi[r]))
-	return update.Fired
+	return ruleset.Fired
 }
 
-func (s *set) FireWithin(r int32, cut event.Term) update.Effect {
+func (s *set) FireWithin(r int32, cut event.Term) ruleset.Effect {
 	f := s.forest
 	mark := f.Begin()
 	for tokens := cut.Min; tokens <= min(cut.Max, s.Table.Bounds[cut.Level]); tokens++ {
@@ -126,7 +100,7 @@ func (s *set) FireWithin(r int32, cut event.Term) update.Effect {
 	}
 	within := f.Apply(mdd.Intersection, s.image, f.Finish(mark, cut.Level, mdd.Empty))
 	s.move(f.Unite(f.Apply(mdd.Difference, s.image, within), s.space.PostImage(within, s.psi[r])))
-	return update.Fired
+	return ruleset.Fired
 }
 
 func (s *set) Markings(most int) [][]int32 {

@@ -4,8 +4,8 @@ package trajectory
 // or in none, both ends move as one marking would.
 
 import (
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Ends is one word of the least marking and of the greatest.
@@ -100,9 +100,9 @@ func (p *Program) MayFire(ends []Ends, r int32) bool {
 }
 
 // FireSurely applies a rule, unless it is guarded or in doubt.
-func (p *Program) FireSurely(ends []Ends, r int32) (effect update.Effect, sure bool) {
+func (p *Program) FireSurely(ends []Ends, r int32) (effect ruleset.Effect, sure bool) {
 	if some, all := p.fails(ends, r); all || some || p.terms[r].next == guarded {
-		return update.Nowhere, all
+		return ruleset.Nowhere, all
 	}
 	for t := &p.terms[r]; ; t = &p.terms[t.next] {
 		x := &ends[t.word]
@@ -111,7 +111,7 @@ func (p *Program) FireSurely(ends []Ends, r int32) (effect update.Effect, sure b
 		}
 	}
 	if p.MayFire(ends, r) {
-		return update.Fired, true
+		return ruleset.Fired, true
 	}
-	return update.Spent, true
+	return ruleset.Spent, true
 }

@@ -8,14 +8,14 @@ import (
 	"math/bits"
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/update"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 )
 
 // Lanes steps a list of markings, and drops those that meet. It belongs to one
 // goroutine, and allocates only to grow.
 type Lanes struct {
 	program *Program
-	settler *update.Settler
+	settler *ruleset.Settler
 	columns []uint64
 	stride  int
 	count   int
@@ -86,7 +86,7 @@ func (l *Lanes) Enables(rule int32) bool {
 func (l *Lanes) leastMergeSteps() int { return 32 + 8*l.program.words }
 
 // Take takes steps with every marking. It fails only if the context ends.
-func (l *Lanes) Take(ctx context.Context, steps update.Steps) error {
+func (l *Lanes) Take(ctx context.Context, steps ruleset.Steps) error {
 	if !l.settler.Take(ctx, (*target)(l), steps) {
 		return context.Cause(ctx)
 	}

@@ -11,12 +11,12 @@ package trajectory
 import (
 	"math/bits"
 
-	"github.com/coalesce-spn/coalesce/update"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 )
 
 // Program is a table of rules compiled for packed markings. Goroutines may share it.
 type Program struct {
-	table  *update.Table
+	table  *ruleset.Table
 	fields []Field // by level
 	words  int
 	terms  []term // the first of rule r is terms[r]
@@ -54,7 +54,7 @@ func (t *term) fails(word uint64) uint64   { return t.spare &^ ((word + t.low) &
 
 // Compile prepares a table's rules for markings within bounds, by level, that no
 // rule leads out of.
-func Compile(table *update.Table, bounds []int32) *Program {
+func Compile(table *ruleset.Table, bounds []int32) *Program {
 	p := &Program{table: table, fields: make([]Field, len(bounds)), words: 1, terms: make([]term, len(table.Rules))}
 	masks, used := []uint64{0}, 0 // the bits of all fields, by word
 	for level, bound := range bounds {

@@ -1,8 +1,8 @@
 package trajectory
 
-// The kernel for one marking: plain simulation of the uniformized chain.
+import "github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 
-import "github.com/coalesce-spn/coalesce/update"
+// The kernel for one marking: plain simulation of the uniformized chain.
 
 // Run applies rules, by index and in order, to a packed marking.
 func (p *Program) Run(marking []uint64, rules []int32) {
@@ -31,13 +31,13 @@ func (p *Program) Run(marking []uint64, rules []int32) {
 }
 
 // stepGuarded applies a rule with a guard to a marking whose words lie stride apart.
-func (p *Program) stepGuarded(rule *update.Rule, marking []uint64, stride int) {
+func (p *Program) stepGuarded(rule *ruleset.Rule, marking []uint64, stride int) {
 	if p.enablesGuarded(rule, marking, stride) {
 		p.addTerms(rule, marking, stride)
 	}
 }
 
-func (p *Program) enablesGuarded(rule *update.Rule, marking []uint64, stride int) bool {
+func (p *Program) enablesGuarded(rule *ruleset.Rule, marking []uint64, stride int) bool {
 	state := rule.Guard.Start
 	for _, t := range rule.Terms {
 		f := p.fields[t.Level]
@@ -47,10 +47,10 @@ func (p *Program) enablesGuarded(rule *update.Rule, marking []uint64, stride int
 		}
 		state = rule.Guard.Next(state, t.Level, tokens)
 	}
-	return state == update.Holds
+	return state == ruleset.Holds
 }
 
-func (p *Program) addTerms(rule *update.Rule, marking []uint64, stride int) {
+func (p *Program) addTerms(rule *ruleset.Rule, marking []uint64, stride int) {
 	for _, t := range rule.Terms {
 		f := p.fields[t.Level]
 		marking[int(f.Word)*stride] += uint64(t.Delta) << f.Shift

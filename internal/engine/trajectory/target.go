@@ -4,8 +4,8 @@ package trajectory
 // must know whether it fired.
 
 import (
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // enables tests a rule on a marking whose words lie stride apart.
@@ -48,16 +48,16 @@ func (t *target) Run(rules []int32) { (*Lanes)(t).run(rules) }
 
 func (t *target) Enables(r int32) bool { return t.count > 1 || t.program.enables(r, t.single, 1) }
 
-func (t *target) Fire(r int32) update.Effect { return t.FireWithin(r, event.Term{Max: event.NoMax}) }
+func (t *target) Fire(r int32) ruleset.Effect { return t.FireWithin(r, event.Term{Max: event.NoMax}) }
 
-func (t *target) FireWithin(r int32, cut event.Term) (effect update.Effect) {
+func (t *target) FireWithin(r int32, cut event.Term) (effect ruleset.Effect) {
 	p, f := t.program, t.program.fields[cut.Level]
 	columns, stride := t.words()
 	for lane := range t.count {
 		if marking := columns[lane:]; p.enables(r, marking, stride) && cut.Admits(f.Of(marking[int(f.Word)*stride])) {
-			if p.add(r, marking, stride); effect != update.Fired {
-				if effect = update.Spent; p.enables(r, marking, stride) {
-					effect = update.Fired
+			if p.add(r, marking, stride); effect != ruleset.Fired {
+				if effect = ruleset.Spent; p.enables(r, marking, stride) {
+					effect = ruleset.Fired
 				}
 			}
 		}

@@ -5,7 +5,9 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/saturation"
@@ -15,29 +17,32 @@ import (
 // forRandomNets gives a test the compiled rules and the recurrent markings.
 func forRandomNets(t *testing.T, test func(p *Program, markings [][]int32, random *rand.Rand)) {
 	for seed := range uint64(400) {
-		a, err := saturation.Analyse(t.Context(), event.New(testnet.Random(seed), nil), saturation.Options{})
-		if testnet.Must(t, err); a.Recurrent == nil {
+		net := testnet.Random(seed)
+		a, err := saturation.Analyse(t.Context(), net, saturation.Options{Order: testnet.Declared(net)})
+		testnet.Must(t, err)
+		recurrent := (*reach.Handle)(a).Facts().Recurrent
+		if recurrent == nil {
 			continue
 		}
 		table, err := update.New(t.Context(), a, mdd.Config{})
 		testnet.Must(t, err)
-		f := mdd.New(len(a.Recurrent), mdd.Config{})
+		f := mdd.New(len(recurrent), mdd.Config{})
 		var markings [][]int32
-		for m := range f.All(f.Import(a.Recurrent)) {
+		for m := range f.All(flat.Import(f, recurrent)) {
 			markings = append(markings, slices.Clone(m))
 		}
 		// Generous bounds spread a small net over several words.
-		bounds := a.Recurrent.Bounds()
+		bounds := recurrent.Bounds()
 		for level := range bounds {
 			bounds[level] <<= seed % 4 * 8
 		}
-		test(Compile(table, bounds), markings, rand.New(rand.NewPCG(seed, 7)))
+		test(Compile((*ruleset.Handle)(table).Table(), bounds), markings, rand.New(rand.NewPCG(seed, 7)))
 	}
 }
 
 func randomRules(p *Program, random *rand.Rand, n int) []int32 {
 	rules := make([]int32, n)
-	p.table.Fill(rules, update.Stream(random.Uint64()), uint64(n))
+	p.table.Fill(rules, random.Uint64(), uint64(n))
 	return rules
 }
 
@@ -47,7 +52,7 @@ func TestLanesEqualPlainMarkings(t *testing.T) {
 		lanes.Load(len(markings), p.Columns(markings))
 		for round := range 8 {
 			rules := randomRules(p, random, 1<<round)
-			testnet.Must(t, lanes.Take(t.Context(), update.Steps{Rules: rules}))
+			testnet.Must(t, lanes.Take(t.Context(), ruleset.Steps{Rules: rules}))
 			for _, m := range markings {
 				for _, r := range rules {
 					if rule := &p.table.Rules[r]; rule.Fires(m) {

@@ -19,6 +19,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/method/internal/simulate"
 	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/internal/run/parallel"
+	"github.com/coalesce-spn/coalesce/internal/run/splitmix"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/saturation"
 	"github.com/coalesce-spn/coalesce/update"
@@ -63,7 +64,7 @@ func runs[T any](ctx context.Context, e *Estimator, first uint64, n int, task fu
 		run := e.Open()
 		return func(ctx context.Context, index int) (none T, err error) {
 			stream := update.NewStream(e.Seed, first+uint64(index))
-			random := rand.New(rand.NewPCG(update.Mix(uint64(stream)^forward), update.Mix(e.Seed^forward)))
+			random := rand.New(rand.NewPCG(splitmix.Mix(uint64(stream)^forward), splitmix.Mix(e.Seed^forward)))
 			if err := run.Start(ctx, stream, random); err != nil {
 				return none, err
 			}

@@ -24,14 +24,27 @@ const (
 	namedPatience       = 8
 )
 
-// Options are coalesce.EstimateOptions, field for field.
+// Options are the fields of coalesce.EstimateOptions, and so are part of the public API.
 type Options struct {
-	Replications  int
-	Precision     float64
-	Precise       []string
-	Confidence    float64
+	// Replications is the number of independent runs, at least 2. The default is 100.
+	// With Precision it is the most that may be made, by default ten million.
+	Replications int
+
+	// Precision, if positive, goes on until no interval reaches farther from its value
+	// than that part of it: 0.01 for 1%. It covers the mean tokens, throughputs and
+	// measures, or those of them that Precise names. Each must be reliable too, and if
+	// that is out of reach the estimate ends with an ErrLimit.
+	Precision float64
+	Precise   []string
+
+	// Confidence is the level of each interval. The default is 0.95.
+	Confidence float64
+
+	// Distributions names the places whose law is wanted.
 	Distributions []string
-	Progress      func()
+
+	// Progress, if not nil, is called after each replication.
+	Progress func()
 }
 
 // Validate reports a fault in the options, or nil.

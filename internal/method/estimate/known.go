@@ -10,7 +10,6 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/petri"
-	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // findConstants closes the limits of each column that is shown to be constant, by the structure
@@ -42,7 +41,7 @@ func (e *Estimator) findConstants(ctx context.Context, q *quantities, s *survey)
 		}
 	}
 	if e.Analysis != nil && len(open) > 0 {
-		constant, err := saturation.Constant(ctx, e.Analysis, formulas, e.Forest)
+		constant, err := e.Analysis.Constant(ctx, formulas, e.Forest)
 		if err != nil {
 			return err
 		}
@@ -132,7 +131,7 @@ func (e *Estimator) findFirings(ctx context.Context, q *quantities, s *survey, o
 	}
 	after := map[int][]int{}
 	if e.Analysis != nil && len(rare) > 0 {
-		firings, err := saturation.Firings(ctx, e.Analysis, rare, e.Forest)
+		firings, err := e.Analysis.Firings(ctx, rare, e.Forest)
 		if err != nil {
 			return nil, err
 		}

@@ -10,7 +10,7 @@ import (
 )
 
 // Draw returns the perfect sample of a stream.
-type Draw func(context.Context, update.Stream) ([]int, error)
+type Draw = func(context.Context, update.Stream) ([]int, error)
 
 // Markov returns the estimator of a net whose marking is all its state. Each run opens a drawer
 // of its own.

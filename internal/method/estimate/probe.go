@@ -19,7 +19,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/method/internal/simulate"
-	"github.com/coalesce-spn/coalesce/update"
+	"github.com/coalesce-spn/coalesce/internal/run/splitmix"
 )
 
 const (
@@ -57,7 +57,7 @@ type prober struct {
 func (e *Estimator) probe(ctx context.Context, q *quantities, s *survey, after map[int][]int, outline *Outline) (fastest float64, err error) {
 	const probing = 0x70726f6265 // keeps these events apart from all others
 	p := &prober{
-		quantities: q, survey: s, run: e.model.NewRun(), random: rand.New(rand.NewPCG(update.Mix(e.Seed^probing), probing)),
+		quantities: q, survey: s, run: e.model.NewRun(), random: rand.New(rand.NewPCG(splitmix.Mix(e.Seed^probing), probing)),
 		norm:     s.norm,
 		followed: make([]int, len(q.net.Transitions)), lost: make([]bool, len(q.net.Transitions)),
 	}

@@ -12,8 +12,8 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/method/internal/wide"
 	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/internal/text"
-	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // The methods.
@@ -40,8 +40,6 @@ const (
 	cheapWorkPerArc = 1000
 	mostWork        = 5e10
 )
-
-const useEstimate = "use `coalesce estimate`, which needs no list of the markings"
 
 var errNotClass = errors.New("the markings to solve for are not one closed class")
 
@@ -71,7 +69,7 @@ type Solution struct {
 // Solve finds the means over the closed class of an analysis, which must have one. The
 // request's net must be that of the analysis, measures aside. The errors are those of the
 // context, a *measure.Undefined, and a *limit.Error, also for a failure to converge.
-func Solve(ctx context.Context, analysis *saturation.Analysis, request *measure.Request, options Options) (*Solution, error) {
+func Solve(ctx context.Context, analysis *reach.Facts, request *measure.Request, options Options) (*Solution, error) {
 	if options.Method != "" && options.Method != Direct && options.Method != Iterative {
 		return nil, fmt.Errorf("no method is named %q; choose %s or %s", options.Method, Direct, Iterative)
 	}
@@ -107,8 +105,8 @@ func within(count *big.Int, most int64, kind string) error {
 		return nil
 	}
 	return &limit.Error{
-		Cause:  fmt.Sprintf("the steady state has %s %s markings, and a numerical solution takes at most %d", text.Count(count), kind, most),
-		Remedy: useEstimate,
+		Cause:     fmt.Sprintf("the steady state has %s %s markings, and a numerical solution takes at most %d", text.Count(count), kind, most),
+		Elsewhere: true,
 	}
 }
 

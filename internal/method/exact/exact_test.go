@@ -10,25 +10,20 @@ import (
 	"testing"
 
 	"github.com/coalesce-spn/coalesce/internal/method/measure"
-	"github.com/coalesce-spn/coalesce/internal/order"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
-	"github.com/coalesce-spn/coalesce/internal/structure"
-	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
-	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 var methods = []string{Direct, Iterative}
 
-func analyse(t testing.TB, net *petri.Net) *saturation.Analysis {
+func analyse(t testing.TB, net *petri.Net) *reach.Facts {
 	t.Helper()
-	places, err := order.Choose(t.Context(), net, structure.PSemiflows(t.Context(), net), mdd.Config{})
+	a, err := saturation.Analyse(t.Context(), net, saturation.Options{})
 	testnet.Must(t, err)
-	a, err := saturation.Analyse(t.Context(), event.New(net, places), saturation.Options{})
-	testnet.Must(t, err)
-	return a
+	return (*reach.Handle)(a).Facts()
 }
 
 func solveNet(t testing.TB, net *petri.Net, options Options) (*Solution, error) {
@@ -169,7 +164,7 @@ func TestMeasuresNeedValuesOnlyWhereTimePasses(t *testing.T) {
 	}
 }
 
-func TestLimitsPointToEstimate(t *testing.T) {
+func TestLimitsPointToAnotherMethod(t *testing.T) {
 	for _, c := range []struct {
 		spec, cause string
 		options     Options
@@ -180,7 +175,7 @@ func TestLimitsPointToEstimate(t *testing.T) {
 		{"loop:5,12", "did not converge", Options{MaxIterations: 3, Method: Iterative}},
 	} {
 		_, err := solveNet(t, testnet.BuiltIn(t, c.spec), c.options)
-		if spent, ok := errors.AsType[*limit.Error](err); !ok || !strings.Contains(spent.Cause, c.cause) || !strings.Contains(spent.Remedy, "coalesce estimate") {
+		if spent, ok := errors.AsType[*limit.Error](err); !ok || !strings.Contains(spent.Cause, c.cause) || !spent.Elsewhere {
 			t.Errorf("%s: got %v, want %q", c.spec, err, c.cause)
 		}
 	}

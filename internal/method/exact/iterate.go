@@ -75,7 +75,7 @@ func iterate(m *meter, c *chain, x []wide.Number, mostCycles int) (cycles int, d
 }
 
 func notConverged(reason string, values ...any) error {
-	return &limit.Error{Cause: "the iteration did not converge: " + fmt.Sprintf(reason, values...), Remedy: useEstimate}
+	return &limit.Error{Cause: "the iteration did not converge: " + fmt.Sprintf(reason, values...), Elsewhere: true}
 }
 
 // start makes x even at tilt 0. At tilt 1 it is noise, on a slope that parts distant regions.

@@ -56,7 +56,7 @@ func (m *meter) poll() {
 
 func (m *meter) claim(bytes int64) {
 	if err, spent := errors.AsType[*limit.Error](m.account.Hold(m.held + bytes)); spent {
-		panic(abort{&limit.Error{Cause: err.Cause, Remedy: "raise --memory, or " + useEstimate, Memory: true}})
+		panic(abort{&limit.Error{Cause: err.Cause, Remedy: "raise --memory", Elsewhere: true, Memory: true}})
 	}
 	if m.held += bytes; m.freed > collectAfter {
 		// The collector would wait until the heap had doubled.

@@ -8,6 +8,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/method/internal/wide"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -20,7 +21,7 @@ var errLeftClass = errors.New("a firing leaves the closed class; this is a fault
 type space struct {
 	*meter
 	system *event.System
-	layers mdd.Layers
+	layers flat.Layers
 	before [][]int32 // by level and edge: the markings under the node's earlier edges
 	size   int
 
@@ -39,7 +40,7 @@ type firing struct {
 	rate       float64
 }
 
-func newSpace(m *meter, system *event.System, layers mdd.Layers) *space {
+func newSpace(m *meter, system *event.System, layers flat.Layers) *space {
 	transitions := system.Net.Transitions
 	s := &space{
 		meter: m, system: system, layers: layers, before: make([][]int32, len(layers)), terms: make([][]event.Term, len(transitions)),
@@ -162,7 +163,7 @@ func (s *space) successor(rank int32, transition int) int32 {
 	return rank
 }
 
-func findEdge(layer *mdd.Layer, node mdd.Node, tokens int) int32 {
+func findEdge(layer *flat.Layer, node mdd.Node, tokens int) int32 {
 	edges := layer.Node(node)
 	// A node's values are mostly consecutive.
 	i := tokens - int(edges[0].Value)

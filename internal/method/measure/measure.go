@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"github.com/coalesce-spn/coalesce/internal/method/internal/wide"
+	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -90,3 +91,6 @@ type Undefined struct{ Measure string }
 func (e *Undefined) Error() string {
 	return "the measure " + strconv.Quote(e.Measure) + " has no finite value in a marking that occurs; guard a division or a logarithm with if(condition, value, 0)"
 }
+
+// Is makes the error a fault.ErrInvalid.
+func (e *Undefined) Is(kind error) bool { return kind == fault.ErrInvalid }

@@ -6,8 +6,9 @@ import (
 	"slices"
 	"sort"
 
-	"github.com/coalesce-spn/coalesce/coupling"
+	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/layered"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/update"
 )
 
@@ -51,7 +52,7 @@ func sideBySide(curves []curve) curve {
 
 // Trace follows a pass from a horizon to time 0, as in Figures 1 and 2 of
 // Balsamo, Marin and Stojic (2015).
-func Trace(ctx context.Context, table *update.Table, e *layered.Engine, stream update.Stream, horizon uint64) ([]Point, error) {
+func Trace(ctx context.Context, table *ruleset.Table, e *layered.Engine, stream update.Stream, horizon uint64) ([]Point, error) {
 	const points = 256 // at even steps; more come early on
 	set := e.Open()
 	defer set.Close()
@@ -60,7 +61,7 @@ func Trace(ctx context.Context, table *update.Table, e *layered.Engine, stream u
 	}
 	var c curve
 	c.note(0, set)
-	stepper := coupling.NewStepper(table, set)
+	stepper := engine.NewStepper(table, set)
 	for at := uint64(0); at < horizon; at = c.last().Step {
 		steps := min(c.gap(), horizon/points+1, horizon-at)
 		if err := stepper.Advance(ctx, stream, horizon-at, steps); err != nil {

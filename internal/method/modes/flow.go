@@ -8,9 +8,9 @@ import (
 	"context"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 	"github.com/coalesce-spn/coalesce/internal/run/parallel"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 const (
@@ -165,7 +165,7 @@ func (w *walk) stay(ctx context.Context, gateways []gateway) error {
 		}
 		steps, each := w.next(w.herd, chunkSteps)
 		for len(steps.Rules) > 0 {
-			var step update.Steps
+			var step ruleset.Steps
 			if far := w.distance(gateways); far > 0 {
 				step, steps = steps.Split(far)
 				w.program.Pack(words, w.marking())
@@ -209,7 +209,7 @@ func (w *walk) distance(gateways []gateway) int {
 }
 
 // strides returns, by level, the most that a step which takes no gate can change it, or 1.
-func strides(table *update.Table, gates []int) []int32 {
+func strides(table *ruleset.Table, gates []int) []int32 {
 	most := slices.Repeat([]int32{1}, len(table.Bounds))
 	for _, rule := range table.Rules {
 		if slices.Contains(gates, rule.Transition) {

@@ -4,22 +4,22 @@ import (
 	"context"
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/update"
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 )
 
 // herd is a few markings that take the same steps. Unlike a set, it keeps each apart and in
 // its place. It belongs to one goroutine.
 type herd struct {
-	members []update.Marking
-	settler *update.Settler
+	members []ruleset.Marking
+	settler *ruleset.Settler
 	before  []int32 // scratch
 }
 
 // newHerd copies markings that are given by level.
-func newHerd(table *update.Table, markings ...[]int32) *herd {
+func newHerd(table *ruleset.Table, markings ...[]int32) *herd {
 	h := &herd{settler: table.NewSettler()}
 	for _, marking := range markings {
-		h.members = append(h.members, update.Marking{Table: table, Tokens: slices.Clone(marking), Firings: make([]int, len(table.System.Net.Transitions))})
+		h.members = append(h.members, ruleset.Marking{Table: table, Tokens: slices.Clone(marking), Firings: make([]int, len(table.System.Net.Transitions))})
 	}
 	return h
 }
@@ -34,7 +34,7 @@ func (h *herd) Enables(rule int32) bool {
 	return false
 }
 
-func (h *herd) take(ctx context.Context, steps update.Steps) error {
+func (h *herd) take(ctx context.Context, steps ruleset.Steps) error {
 	for i := range h.members {
 		h.settler.Take(ctx, &h.members[i], steps) // a marking never halts, so this fails only with the context
 	}
@@ -43,9 +43,9 @@ func (h *herd) take(ctx context.Context, steps update.Steps) error {
 
 // countMoves is take that also counts the steps that change a marking. One that leads back to
 // where it began, through immediate firings, does not.
-func (h *herd) countMoves(ctx context.Context, steps update.Steps) (moves int, err error) {
+func (h *herd) countMoves(ctx context.Context, steps ruleset.Steps) (moves int, err error) {
 	for len(steps.Rules) > 0 {
-		var step update.Steps
+		var step ruleset.Steps
 		step, steps = steps.Split(1)
 		moved := false
 		for i := range h.members {

@@ -17,7 +17,6 @@ import (
 	"math/big"
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/internal/engine/layered"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/run/parallel"
@@ -116,10 +115,11 @@ func tooMany(regions *big.Int) error {
 // diagnose takes the part's number, which gives it streams of its own.
 func (p *part) diagnose(ctx context.Context, seed uint64, number, workers int) (*finding, error) {
 	var runs []*run
+	engine := p.Layered(p.budget)
 	for r, err := range parallel.InOrder(ctx, Runs, workers, func() (parallel.Task[*run], func()) {
-		set := p.Engine.(*layered.Engine).Open()
+		set := engine.Open()
 		return func(ctx context.Context, index int) (*run, error) {
-			return seekPlateau(ctx, p.Plan, set, update.NewStream(seed, uint64(number*Runs+index)))
+			return p.seekPlateau(ctx, set, update.NewStream(seed, uint64(number*Runs+index)))
 		}, set.Close
 	}) {
 		if err != nil {

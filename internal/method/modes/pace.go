@@ -4,7 +4,10 @@ package modes
 // it. One transition of rate 10^9 would thus put every mode out of reach. A diagnosis runs
 // forwards, so it may look at the markings before it draws, and leave such steps out.
 
-import "github.com/coalesce-spn/coalesce/update"
+import (
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
+	"github.com/coalesce-spn/coalesce/update"
+)
 
 const (
 	// chunkSteps is the most steps that are handed out at once.
@@ -23,7 +26,7 @@ const (
 //
 // A step counts with its mean duration. A copy of a pacer goes on just as the pacer does.
 type pacer struct {
-	table  *update.Table
+	table  *ruleset.Table
 	stream update.Stream
 
 	steps  uint64 // so far
@@ -40,8 +43,8 @@ type enabler interface{ Enables(rule int32) bool }
 
 // next returns from 1 to most steps, which are good until the next call, and the time that each
 // takes. Which steps come does not depend on most.
-func (p *pacer) next(markings enabler, most uint64) (steps update.Steps, each float64) {
-	steps, each = update.Steps{Stream: p.stream, Back: ^p.steps}, 1/p.table.Lambda
+func (p *pacer) next(markings enabler, most uint64) (steps ruleset.Steps, each float64) {
+	steps, each = ruleset.Steps{Stream: uint64(p.stream), Back: ^p.steps}, 1/p.table.Lambda
 	if p.left == 0 {
 		if rate := p.listSlow(markings); rate > 0 {
 			p.rules[0] = p.pick(rate * p.stream.Uniform(steps.Back))
@@ -54,7 +57,7 @@ func (p *pacer) next(markings enabler, most uint64) (steps update.Steps, each fl
 	}
 	n := min(uint64(p.left), most, chunkSteps)
 	steps.Rules = p.rules[:n]
-	p.table.Fill(steps.Rules, p.stream, steps.Back)
+	p.table.Fill(steps.Rules, uint64(p.stream), steps.Back)
 	p.left, p.steps, p.time = p.left-int(n), p.steps+n, p.time+float64(n)*each
 	return steps, each
 }

@@ -7,12 +7,12 @@ import (
 	"context"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/petri"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // part is a net of its own, ready to couple.
@@ -72,7 +72,7 @@ func touched(t *petri.Transition) []int {
 // transitions, or if none is given.
 func newPart(ctx context.Context, whole *plan.Plan, budget plan.Budget, transitions, marking []int) (*part, error) {
 	p, net := &part{Plan: whole, budget: budget}, whole.Table.System.Net
-	foreign := func(rule update.Rule) bool {
+	foreign := func(rule ruleset.Rule) bool {
 		_, own := slices.BinarySearch(transitions, rule.Transition)
 		return !own
 	}

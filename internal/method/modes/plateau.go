@@ -3,12 +3,13 @@ package modes
 // One coupling, followed until one marking is left or their count has come to a plateau.
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"math/big"
 
+	"github.com/coalesce-spn/coalesce/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine/layered"
-	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/update"
 )
@@ -39,19 +40,20 @@ type run struct {
 	moves     int   // of the witnesses
 }
 
-func seekPlateau(ctx context.Context, p *plan.Plan, set *layered.Set, stream update.Stream) (*run, error) {
+func (p *part) seekPlateau(ctx context.Context, set *layered.Set, stream update.Stream) (*run, error) {
 	if err := set.Reset(ctx); err != nil {
 		return nil, err
 	}
+	maxSteps := cmp.Or(p.budget.MaxSteps, coupling.DefaultMaxSteps)
 	r := &run{pacer: pacer{table: p.Table, stream: stream}}
 	for r.notePoint(set); r.reached.Markings.Cmp(big.NewInt(1)) > 0 && r.moves < movesPerRule*len(p.Table.Rules); r.notePoint(set) {
-		if r.steps == p.MaxSteps {
+		if r.steps == maxSteps {
 			return nil, &limit.Error{
 				Cause:  fmt.Sprintf("after %d steps the trajectories have neither met nor settled", r.steps),
 				Remedy: "raise --max-steps",
 			}
 		}
-		if err := r.advance(ctx, set, r.steps+min(r.gap(), p.MaxSteps-r.steps)); err != nil {
+		if err := r.advance(ctx, set, r.steps+min(r.gap(), maxSteps-r.steps)); err != nil {
 			return nil, err
 		}
 	}

@@ -9,9 +9,9 @@ import (
 	"math"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/mdd"
-	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 const (
@@ -107,7 +107,7 @@ func (p *part) gates(ctx context.Context, regions []*region) ([]int, error) {
 	rare := func(transition int) bool {
 		return !slices.ContainsFunc(regions, func(g *region) bool { return g.firings[transition] > rareFirings })
 	}
-	gates, err := saturation.Gates(ctx, p.Analysis, markings, rare, p.budget.Forest)
+	gates, err := plan.AnalysisOf(p.Analysis).Gates(ctx, markings, rare, p.budget.Forest())
 	if errors.Is(err, mdd.ErrWork) {
 		return nil, nil
 	}

@@ -51,7 +51,7 @@ func (p *part) weighExactly(ctx context.Context, regions []*region) ([]float64, 
 		}
 		net.Measures = append(net.Measures, petri.Measure{Formula: petri.And.Of(conditions...)})
 	}
-	solution, err := exact.Solve(ctx, p.Analysis, &measure.Request{Net: net}, exact.Options{Memory: p.budget.Forest.Memory})
+	solution, err := exact.Solve(ctx, p.Analysis, &measure.Request{Net: net}, exact.Options{Memory: p.budget.Memory})
 	if ctx.Err() == nil && errors.As(err, new(*limit.Error)) {
 		return nil, nil
 	}

@@ -6,6 +6,7 @@ import (
 	"sort"
 
 	"github.com/coalesce-spn/coalesce/internal/method/internal/wide"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/update"
 )
@@ -18,7 +19,7 @@ type diagram struct {
 }
 
 type level struct {
-	mdd.Layer
+	flat.Layer
 	place int
 
 	values  []int32       // the tokens that occur, rising
@@ -34,7 +35,7 @@ type level struct {
 const edgeBytes, nodeBytes, valueBytes = 12, 32, 20
 
 // weigh sums upwards, which gives the chances to draw by, and then downwards.
-func (l *Law) weigh(set mdd.Layers, tables *ledger) error {
+func (l *Law) weigh(set flat.Layers, tables *ledger) error {
 	d, below := l.diagram, []wide.Number{wide.One}
 	for i := range slices.Backward(d.levels) {
 		v := &d.levels[i]

@@ -31,7 +31,7 @@ var errNoTailBound = errors.New("there is no proof that it has a value at every 
 func tooManyTerms(most int) error {
 	return &limit.Error{
 		Cause:  fmt.Sprintf("a sum over the lengths of the queues has more than %d terms", most),
-		Remedy: "ask about fewer queues at once, lower their loads, or use `coalesce estimate`",
+		Remedy: "ask about fewer queues at once, lower their loads", Elsewhere: true,
 	}
 }
 

@@ -24,8 +24,8 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/petri"
-	"github.com/coalesce-spn/coalesce/saturation"
 	"github.com/coalesce-spn/coalesce/update"
 )
 
@@ -112,7 +112,7 @@ type Law struct {
 }
 
 // Analyser explores a net: the one given to [New], or the bounded part of an open one.
-type Analyser func(ctx context.Context, net *petri.Net) (*saturation.Analysis, error)
+type Analyser func(ctx context.Context, net *petri.Net) (*reach.Facts, error)
 
 // New finds the law of a valid net. It refuses with an *OpenError or an *engine.Refusal,
 // and calls analyse only once the traffic equations are solved. The law's tables stay
@@ -136,7 +136,7 @@ func New(ctx context.Context, net *petri.Net, analyse Analyser, memory *limit.Me
 
 func (l *Law) normalise(ctx context.Context, analyse Analyser, tables *ledger) error {
 	rest, places := l.withoutQueues()
-	var a *saturation.Analysis
+	var a *reach.Facts
 	most := slices.Repeat([]int{structure.NoBound}, len(l.net.Places))
 	if len(places) > 0 {
 		var err error
@@ -167,7 +167,7 @@ func (l *Law) normalise(ctx context.Context, analyse Analyser, tables *ledger) e
 	switch {
 	case a == nil:
 		return nil
-	case a.Status == saturation.Unbounded:
+	case a.Status == reach.Unbounded:
 		return l.undecided(ctx, places[a.Growing])
 	}
 	for _, p := range a.System.Place {

@@ -13,9 +13,9 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/internal/method/product"
 	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/petri"
-	"github.com/coalesce-spn/coalesce/saturation"
 )
 
 // reactions builds a net from places such as "a = 1, b" and transitions such as
@@ -125,7 +125,7 @@ func TestRefusalsGiveTheReasonAndNeedNoMarkings(t *testing.T) {
 		{ab, "a -> b rate a - 1" + back, "is 0 at enabling degree 1"},
 		{"a, b", "a -> b rate 1" + back, "no transition is enabled"},
 	} {
-		_, err := product.New(t.Context(), reactions(t, c.places, c.transitions, ""), func(context.Context, *petri.Net) (*saturation.Analysis, error) {
+		_, err := product.New(t.Context(), reactions(t, c.places, c.transitions, ""), func(context.Context, *petri.Net) (*reach.Facts, error) {
 			return nil, errors.New("the markings were asked for")
 		}, nil)
 		if !errors.As(err, new(*engine.Refusal)) || !strings.Contains(err.Error(), c.says) {

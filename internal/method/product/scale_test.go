@@ -12,9 +12,9 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/method/product"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/petri"
-	"github.com/coalesce-spn/coalesce/saturation"
 	"github.com/coalesce-spn/coalesce/update"
 )
 
@@ -105,7 +105,7 @@ func TestDrawsAgreeInLawWithCouplingAndTheChain(t *testing.T) {
 	}
 	for _, net := range []*petri.Net{ring, reactions(t, sharePlaces, fmt.Sprintf(share, "", ""), "massaction")} {
 		planner, chain := &plan.Planner{Net: net}, testnet.Explore(net)
-		direct, err := planner.Direct(t.Context(), plan.Product)
+		direct, err := planner.Sampler(t.Context(), plan.Product, plan.Wish{})
 		testnet.Must(t, err)
 		coupler, err := planner.Engine(t.Context(), plan.MDD)
 		testnet.Must(t, err)
@@ -132,7 +132,7 @@ func TestDrawsAgreeInLawWithCouplingAndTheChain(t *testing.T) {
 
 func TestLimitsAndUndefinedMeasures(t *testing.T) {
 	net := testnet.BuiltIn(t, "loop:5,40")
-	analyse := func(context.Context, *petri.Net) (*saturation.Analysis, error) {
+	analyse := func(context.Context, *petri.Net) (*reach.Facts, error) {
 		return (&plan.Planner{Net: net}).Analysis(t.Context())
 	}
 	memory := limit.NewMemory(10_000)
@@ -162,7 +162,7 @@ func BenchmarkAgainstCoupling(b *testing.B) {
 		planner.Net.Transitions[i].Servers = petri.Infinite
 	}
 	b.Run(plan.Product, func(b *testing.B) {
-		direct, err := planner.Direct(b.Context(), plan.Product)
+		direct, err := planner.Sampler(b.Context(), plan.Product, plan.Wish{})
 		testnet.Must(b, err)
 		b.ResetTimer()
 		for _, err := range direct.Samples(b.Context(), 1, b.N, 1) {

@@ -2,10 +2,13 @@
 package limit
 
 import (
+	"cmp"
 	"errors"
 	"sync/atomic"
 
 	"github.com/dustin/go-humanize"
+
+	"github.com/coalesce-spn/coalesce/internal/run/fault"
 )
 
 // Error reports that a budget or a stated limit was reached.
@@ -13,9 +16,16 @@ type Error struct {
 	Cause  string
 	Remedy string
 	Memory bool // it was the memory budget
+
+	// Elsewhere says that another method may do. The planner then adds one to the remedy, which
+	// may be empty until then.
+	Elsewhere bool
 }
 
-func (e *Error) Error() string { return e.Cause + "; " + e.Remedy }
+func (e *Error) Error() string { return e.Cause + "; " + cmp.Or(e.Remedy, "try another method") }
+
+// Is makes the error a fault.ErrLimit.
+func (e *Error) Is(kind error) bool { return kind == fault.ErrLimit }
 
 // OutOfMemory reports whether an error comes from the memory budget.
 func OutOfMemory(err error) bool {
@@ -52,9 +62,9 @@ func spent(budget Allowance, purpose string) *Error {
 		cause += " while " + purpose
 	}
 	if budget.Origin != "" {
-		return &Error{cause, "give the process more memory, or a larger share with --memory", true}
+		return &Error{Cause: cause, Remedy: "give the process more memory, or a larger share with --memory", Memory: true}
 	}
-	return &Error{cause, "raise --memory or make the model smaller", true}
+	return &Error{Cause: cause, Remedy: "raise --memory or make the model smaller", Memory: true}
 }
 
 // Account is one owner's share of a [Memory]. It belongs to one goroutine.

@@ -57,6 +57,9 @@ func WithClock(ctx context.Context, now func() time.Time) (context.Context, *Clo
 	return context.WithValue(ctx, clockKey{}, c), c
 }
 
+// Unwatched returns a context whose phases no clock hears of.
+func Unwatched(ctx context.Context) context.Context { return context.WithValue(ctx, clockKey{}, nil) }
+
 // Begin ends the running phase and begins another. It does nothing once ctx has ended, so the
 // phase that was cut short stays the running one.
 func Begin(ctx context.Context, p Phase) {

@@ -1,6 +1,7 @@
 package event
 
 import (
+	"math"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/petri"
@@ -107,6 +108,13 @@ func factors(f *petri.Formula) (parts []*petri.Formula) {
 		return conjuncts(f)
 	}
 	return parts
+}
+
+// Conditions returns what must all hold, beside the arcs, for a transition's guard and rate to
+// enable it. A constant factor of the rate is left out, unless it is 0.
+func Conditions(t *petri.Transition) []*petri.Formula {
+	holds := func(f *petri.Formula) bool { return f.Op == petri.Number && f.Value != 0 && !math.IsNaN(f.Value) }
+	return slices.DeleteFunc(slices.Concat(conjuncts(t.Guard), factors(t.RateFormula)), holds)
 }
 
 // Concession returns a formula that is 0 where the events of a transition take it to

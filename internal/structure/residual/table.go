@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
 )
 
@@ -14,14 +15,14 @@ type Range struct{ Level, Least, Most int32 }
 // each range. It has only the edges that those markings take. So it says nothing of
 // other markings, and a path through it need not be one of the set's.
 type Table struct {
-	Layers []mdd.Layer // a node from which no admitted marking goes on has no edge
-	Leaves []State     // the children of the last layer: each value that occurs
+	Layers []flat.Layer // a node from which no admitted marking goes on has no edge
+	Leaves []State      // the children of the last layer: each value that occurs
 }
 
 // Tabulate reads a state on the markings of a non-empty set that lie within some
 // ranges. Those go by rising level, and have every level that the state reads. The
 // work, which it reports to spend, covers only the levels from the first to the last.
-func (m *Machine) Tabulate(start State, set mdd.Layers, ranges []Range, spend func(work int)) Table {
+func (m *Machine) Tabulate(start State, set flat.Layers, ranges []Range, spend func(work int)) Table {
 	type visit struct {
 		node  mdd.Node // of the set
 		state int32    // a node of the table
@@ -85,8 +86,8 @@ func (d *layerDraft) add(from, tokens int32, to State) int32 {
 	return child
 }
 
-func (d *layerDraft) finish() mdd.Layer {
-	layer := mdd.Layer{First: []int32{0}}
+func (d *layerDraft) finish() flat.Layer {
+	layer := flat.Layer{First: []int32{0}}
 	for _, edges := range d.edges {
 		slices.SortFunc(edges, func(a, b mdd.Edge) int { return cmp.Compare(a.Value, b.Value) })
 		layer.Edges = append(layer.Edges, edges...)

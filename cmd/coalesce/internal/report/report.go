@@ -61,6 +61,7 @@ type Report struct {
 // the cause. Bad input and faults give no report.
 func Gather(ctx context.Context, request Request) (*Report, error) {
 	r := &Report{Request: request, gaps: map[part]*gap{}}
+	r.Options.Cache = new(coalesce.Cache) // so that the parts analyse a net once
 	if err := r.load(ctx); err != nil {
 		return nil, err
 	}

@@ -4,7 +4,7 @@ package draw
 import (
 	"math/bits"
 
-	"github.com/coalesce-spn/coalesce/update"
+	"github.com/coalesce-spn/coalesce/internal/run/splitmix"
 )
 
 const golden = 0x9e3779b97f4a7c15
@@ -15,7 +15,7 @@ type Key uint64
 
 // Sub returns the key of the family's member with that number.
 func (k Key) Sub(number uint64) Key {
-	return Key(update.Mix(update.Mix(uint64(k)) + (number+1)*golden))
+	return Key(splitmix.Mix(splitmix.Mix(uint64(k)) + (number+1)*golden))
 }
 
 // Source is SplitMix64, as a source for math/rand/v2. It belongs to one goroutine.
@@ -27,7 +27,7 @@ func (s *Source) Seek(k Key, number uint64) { s.state = uint64(k.Sub(number)) }
 // Uint64 returns the next 64 bits.
 func (s *Source) Uint64() uint64 {
 	s.state += golden
-	return update.Mix(s.state)
+	return splitmix.Mix(s.state)
 }
 
 // Below returns a uniform number from 0 to n-1, and 0 if n is 0.

@@ -1,0 +1,50 @@
+package engine
+
+import (
+	"context"
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
+	"github.com/coalesce-spn/coalesce/update"
+)
+
+// BatchSteps is the number of events made at once.
+const BatchSteps = 128
+
+// Stepper feeds a set the events of a stream. It belongs to one goroutine.
+type Stepper struct {
+	table *ruleset.Table
+	set   Set
+	batch []int32
+}
+
+// NewStepper returns a stepper for a set that follows the table's rules.
+func NewStepper(table *ruleset.Table, set Set) Stepper {
+	return Stepper{table, set, make([]int32, BatchSteps)}
+}
+
+// Advance takes that many steps, from a time that is ahead steps before time 0.
+func (s Stepper) Advance(ctx context.Context, stream update.Stream, ahead, steps uint64) error {
+	for steps > 0 {
+		if ctx.Err() != nil {
+			return context.Cause(ctx)
+		}
+		rules := s.batch[:min(steps, BatchSteps)]
+		s.table.Fill(rules, uint64(stream), ahead-1)
+		if err := s.set.Step(ctx, ruleset.Steps{Rules: rules, Stream: uint64(stream), Back: ahead - 1}); err != nil {
+			return err
+		}
+		ahead, steps = ahead-uint64(len(rules)), steps-uint64(len(rules))
+	}
+	return nil
+}
+
+// Declared turns markings by level into markings by place, and sorts them.
+func Declared(table *ruleset.Table, byLevel [][]int32) [][]int {
+	markings := make([][]int, len(byLevel))
+	for i, m := range byLevel {
+		markings[i] = table.System.Marking(m)
+	}
+	slices.SortFunc(markings, slices.Compare)
+	return markings
+}

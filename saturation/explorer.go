@@ -1,0 +1,93 @@
+package saturation
+
+import (
+	"context"
+
+	"github.com/coalesce-spn/coalesce/internal/run/phase"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
+	"github.com/coalesce-spn/coalesce/internal/structure/residual"
+	"github.com/coalesce-spn/coalesce/mdd"
+)
+
+// settings tune one exploration. The zero value is valid.
+type settings struct {
+	Forest    mdd.Config
+	Bounds    []int // by place: a proven bound or structure.NoBound; may be nil
+	MaxTokens int
+}
+
+// explorer holds the state of one analysis.
+type explorer struct {
+	ctx     context.Context
+	system  *event.System
+	forest  *mdd.Forest
+	options settings
+	machine *residual.Machine
+	lenient bool // pass over an assignment that has no valid value
+
+	// The immediate transitions as events that are enabled where any variant would be.
+	urgent []event.Event
+}
+
+// explore finds the markings of a net under a variable order.
+func explore(ctx context.Context, system *event.System, options settings) (*reach.Facts, error) {
+	x := newExplorer(ctx, system, options)
+	defer x.forest.Close()
+	a := &reach.Facts{}
+	if err := x.forest.Try(ctx, func() { x.analyse(a) }); err != nil {
+		return nil, err
+	}
+	a.System = x.system
+	return a, nil
+}
+
+func (x *explorer) analyse(a *reach.Facts) {
+	f := x.forest
+	reachable, ahead, proof := x.reachable()
+	if proof != nil {
+		x.checkRatesAlong(proof.prefix, proof.loop)
+		if a.Status, a.Witness = reach.Timeless, x.transitions(proof.prefix); !x.stopsTime(proof.prefix) {
+			a.Status, a.Repeat, a.Growing = reach.Unbounded, x.transitions(proof.loop), x.system.Place[proof.level]
+		}
+		return
+	}
+	phase.Begin(x.ctx, phase.SteadyState)
+	a.Reachable = flat.Of(f, f.Keep(reachable))
+	a.States, a.Visited, a.Passed = a.Reachable.Count(), a.Reachable, a.Reachable
+	if len(x.urgent) > 0 {
+		passed := ahead.passed(reachable)
+		a.Visited, a.Passed = flat.Of(f, ahead.visited(passed)), flat.Of(f, passed)
+	}
+	x.checkRates(a.Reachable, a.Visited)
+	switch recurrent := x.classify(a, ahead, reachable); a.Status {
+	case reach.Ergodic:
+		a.Recurrent, a.RecurrentStates = a.Reachable, a.States
+	case reach.Transient:
+		a.Recurrent, a.Passed = flat.Of(f, recurrent), flat.Of(f, ahead.passed(recurrent))
+		a.RecurrentStates = a.Recurrent.Count()
+	default:
+		a.Passed = nil
+	}
+}
+
+func newExplorer(ctx context.Context, system *event.System, options settings) *explorer {
+	f := mdd.New(len(system.Initial), options.Forest)
+	charge := func(bytes int) { f.Claim(bytes); f.Spend(bytes / 8) }
+	return &explorer{ctx: ctx, system: system, forest: f, options: options, machine: residual.New(charge), urgent: system.Urgent()}
+}
+
+// path is a firing sequence, as indices of events.
+type path []int32
+
+func (x *explorer) transitions(p path) []int {
+	if p == nil {
+		return nil
+	}
+	list := make([]int, len(p))
+	for i, e := range p {
+		list[i] = x.system.Events[e].Transition
+	}
+	return list
+}
