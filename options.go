@@ -63,8 +63,8 @@ type Cache plan.Cache
 
 func (o Options) validate() error {
 	switch engines := plan.EngineNames(); {
-	case o.engine() != plan.Auto && !slices.Contains(engines, o.Engine):
-		return fmt.Errorf("there is no engine %q; choose auto or one of %s", o.Engine, strings.Join(engines, ", "))
+	case o.engine() != plan.Auto && o.engine() != plan.Coupling && !slices.Contains(engines, o.Engine):
+		return fmt.Errorf("there is no engine %q; choose auto, coupling or one of %s", o.Engine, strings.Join(engines, ", "))
 	case o.Workers < 0 || o.Workers > maxWorkers:
 		return fmt.Errorf("the number of workers is %d; give 1 to %d", o.Workers, maxWorkers)
 	case o.Survivors < 0 || o.Survivors > maxSurvivors:

@@ -21,6 +21,7 @@ import (
 // The names of the engines.
 const (
 	Auto     = "auto"
+	Coupling = "coupling" // the fastest of the Engines
 	MDD      = string(coupling.MDD)
 	MxD      = string(coupling.MxD)
 	BDD      = string(coupling.BDD)

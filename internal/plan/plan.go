@@ -6,6 +6,8 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/coalesce-spn/coalesce/internal/engine/clocks"
+	"github.com/coalesce-spn/coalesce/internal/method/exact"
 	"github.com/coalesce-spn/coalesce/internal/method/maxplus"
 	"github.com/coalesce-spn/coalesce/internal/method/product"
 	"github.com/coalesce-spn/coalesce/internal/run/fault"
@@ -47,6 +49,8 @@ type Planner struct {
 	law        *product.Law
 	noLaw      error
 	trial      *maxPlusTrial
+	solved     *exact.Law
+	clocks     *clocks.Engine
 }
 
 // other returns a planner for another net, with the same budget and cache.

@@ -3,18 +3,13 @@ package plan
 import (
 	"context"
 	"errors"
-	"iter"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
-	"github.com/coalesce-spn/coalesce/internal/method/estimate"
-	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/internal/method/product"
-	"github.com/coalesce-spn/coalesce/internal/run/parallel"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/petri"
-	"github.com/coalesce-spn/coalesce/update"
 )
 
 // Product names the engine that draws from a product form.
@@ -74,55 +69,18 @@ func (p *Planner) outgrowsProduct() bool {
 	return edges > autoProductEdges
 }
 
-// productSampler is the Sampler of Product.
-type productSampler struct {
-	law   *product.Law
-	facts *reach.Facts // nil for an open net
-}
-
 func (p *Planner) openProduct(ctx context.Context, w Wish) (Sampler, error) {
-	switch {
-	case w.Verify:
-		return nil, &engine.Refusal{Engine: Product, Reason: "--verify compares samples marking for marking, and no other engine draws the same ones"}
-	case w.Survivors > 0:
-		return nil, &engine.Refusal{Engine: Product, Reason: "it does not couple markings, so there are no survivors"}
+	if err := refuseCoupling(Product, w); err != nil {
+		return nil, err
 	}
 	law, err := p.Product(ctx)
 	if err != nil {
 		return nil, err
 	}
-	s := &productSampler{law: law}
+	s := &direct{drawer: instantly(law.Draw), solvable: true}
+	s.description = Description{Engine: Product, Order: law.Order(), Status: reach.Unbounded, Explanation: StableOpen}
 	if !law.Open() {
-		s.facts = p.analysis
+		s.description.setFacts(p.analysis)
 	}
 	return s, nil
-}
-
-func (s *productSampler) Describe() Description {
-	d := Description{Engine: Product, Order: s.law.Order(), Facts: s.facts, Status: reach.Unbounded, Explanation: StableOpen}
-	if s.facts != nil {
-		d.Bounds = s.facts.System.Marking(s.facts.Reachable.Bounds())
-	}
-	return d
-}
-
-func (s *productSampler) draw(ctx context.Context, stream update.Stream) ([]int, error) {
-	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
-	}
-	return s.law.Draw(stream), nil
-}
-
-func (s *productSampler) Samples(ctx context.Context, seed uint64, n, workers int) iter.Seq2[[]int, error] {
-	return parallel.InOrder(ctx, n, workers, func() (parallel.Task[[]int], func()) {
-		return func(ctx context.Context, index int) ([]int, error) {
-			return s.draw(ctx, update.NewStream(seed, uint64(index)))
-		}, func() {}
-	})
-}
-
-func (s *productSampler) Estimator(request *measure.Request) *estimate.Estimator {
-	e := estimate.Markov(request, func() (estimate.Draw, func()) { return s.draw, func() {} })
-	e.Solvable = true
-	return e
 }

@@ -48,11 +48,12 @@ type Wish struct {
 	Survivors int
 }
 
-// Sampler prepares the engine with a name, which may be Auto. The choice depends on the net and
+// Sampler prepares the engine with a name, which may be Auto or Coupling. The choice depends on the net and
 // the wish alone.
 func (p *Planner) Sampler(ctx context.Context, name string, w Wish) (Sampler, error) {
 	for _, m := range slices.Backward(methods()) {
-		if m.open != nil && (m.name == name || name == Auto && m.suits != nil && m.suits(p, ctx, w)) {
+		chooses := name == Auto || name == Coupling && slices.Contains(Engines, m.name)
+		if m.open != nil && (m.name == name || chooses && m.suits != nil && m.suits(p, ctx, w)) {
 			return m.open(p, ctx, w)
 		}
 	}

@@ -10,6 +10,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/bdd"
 	"github.com/coalesce-spn/coalesce/internal/engine/blocking"
+	"github.com/coalesce-spn/coalesce/internal/engine/clocks"
 	"github.com/coalesce-spn/coalesce/internal/engine/explicit"
 	"github.com/coalesce-spn/coalesce/internal/method/exact"
 	"github.com/coalesce-spn/coalesce/internal/method/maxplus"
@@ -137,6 +138,16 @@ func (s *survey) explicit() Method {
 func (s *survey) blocking() Method {
 	return s.closedClass(func() error { return s.checkBlocking(s.ctx) })
 }
+
+func (s *survey) byClocks() Method {
+	verdict := s.closedClass(func() error { return clocks.Check(s.Net) })
+	if verdict.Applies {
+		return Method{Undecided: true, Reason: "if its intervals collapse, which it tries first"}
+	}
+	return verdict
+}
+
+func (s *survey) bySolution() Method { return s.closedClass(s.checkListable) }
 
 func (s *survey) product() Method { return s.byProduct }
 

@@ -26,6 +26,14 @@ var poisson = func() (table [20]uint64) {
 	return table
 }()
 
+// Rings turns a random word into a Poisson count with the mean 1.
+func Rings(word uint64) (count int) {
+	for count < len(poisson) && word > poisson[count] {
+		count++
+	}
+	return count
+}
+
 // ring is a moment of settling. The rule's index breaks ties.
 type ring struct {
 	time float64
@@ -39,7 +47,7 @@ func nextRing(clock uint64, rule int32, rate float64, now ring) ring {
 	next := ring{math.Inf(1), rule}
 	for cell := uint64(now.time * rate); math.IsInf(next.time, 1); cell++ {
 		count := splitmix.Mix(clock + cell*splitmix.Gamma)
-		for k := 0; k < len(poisson) && count > poisson[k]; k++ {
+		for k := range Rings(count) {
 			offset := float64(splitmix.Mix(count+uint64(k+1)*splitmix.Gamma)>>(64-splitmix.Precision)) / (1 << splitmix.Precision)
 			if r := (ring{(float64(cell) + offset) / rate, rule}); r.time < next.time && now.before(r) {
 				next = r

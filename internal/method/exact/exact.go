@@ -70,6 +70,13 @@ type Solution struct {
 // request's net must be that of the analysis, measures aside. The errors are those of the
 // context, a *measure.Undefined, and a *limit.Error, also for a failure to converge.
 func Solve(ctx context.Context, analysis *reach.Facts, request *measure.Request, options Options) (*Solution, error) {
+	return solve(ctx, analysis, options, func(solution *Solution, s *space, x []wide.Number, vanishing []bool) {
+		solution.Means = s.means(request, x, vanishing)
+	})
+}
+
+// solve finds a multiple of the steady state of all the markings, and hands it to use.
+func solve(ctx context.Context, analysis *reach.Facts, options Options, use func(*Solution, *space, []wide.Number, []bool)) (*Solution, error) {
 	if options.Method != "" && options.Method != Direct && options.Method != Iterative {
 		return nil, fmt.Errorf("no method is named %q; choose %s or %s", options.Method, Direct, Iterative)
 	}
@@ -92,7 +99,7 @@ func Solve(ctx context.Context, analysis *reach.Facts, request *measure.Request,
 
 		s := newSpace(m, analysis.System, analysis.Passed)
 		x, isVanishing := solution.steadyState(s, options)
-		solution.Means = s.means(request, x, isVanishing)
+		use(solution, s, x, isVanishing)
 	})
 	if err != nil {
 		return nil, err
