@@ -44,3 +44,13 @@ func TestACacheServesNetsThatDifferOnlyInRates(t *testing.T) {
 		}
 	}
 }
+
+func TestEditingANetDoesNotReachIntoTheCache(t *testing.T) {
+	const model = "place A = 6, B\ntransition go: A -> B rate 2 when A - B >= -2\ntransition back: B -> A rate 1"
+	edited, options := testnet.Parse(t, model), coalesce.Options{Engine: "mdd", Cache: new(coalesce.Cache)}
+	want := draw(t, edited, options, 1, 20)
+	edited.Transitions[0].Guard.Args[1].Value = 2
+	if got := draw(t, testnet.Parse(t, model), options, 1, 20); !reflect.DeepEqual(got, want) {
+		t.Errorf("got %v, want %v", got, want)
+	}
+}

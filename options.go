@@ -2,7 +2,6 @@ package coalesce
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"runtime"
 	"slices"
@@ -11,6 +10,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -87,19 +87,8 @@ func (o Options) wish() plan.Wish { return plan.Wish{Verify: o.Verify, Survivors
 
 func (o Options) engine() string { return cmp.Or(o.Engine, plan.Auto) }
 
-// usable reports a fault in a net whose timing matters.
-func usable(net *petri.Net) error {
-	switch {
-	case net == nil:
-		return errors.New("the net is nil; load or build one first")
-	case net.StandInRates:
-		return errors.New("the net's rates are stand-ins; load it without AnyTiming, and settle what that asks")
-	}
-	return net.Validate()
-}
-
 func newPlanner(net *petri.Net, o Options) (*plan.Planner, error) {
-	if err := cmp.Or(o.validate(), usable(net)); err != nil {
+	if err := cmp.Or(o.validate(), structure.CheckTimed(net)); err != nil {
 		return nil, fault.Invalid(err)
 	}
 	return &plan.Planner{Net: net, Budget: o.budget(), Cache: (*plan.Cache)(o.Cache)}, nil

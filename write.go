@@ -9,6 +9,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/format"
 	"github.com/coalesce-spn/coalesce/internal/format/draft"
 	"github.com/coalesce-spn/coalesce/internal/run/fault"
+	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -29,7 +30,7 @@ func Write(w io.Writer, net *petri.Net, formatName string, options WriteOptions)
 	if write == nil {
 		return fault.Invalid(fmt.Errorf("nets cannot be written in the format %q; choose among %s", formatName, strings.Join(format.Writable(), ", ")))
 	}
-	if err := usable(net); err != nil {
+	if err := structure.CheckTimed(net); err != nil {
 		return fault.Invalid(err)
 	}
 	notices, err := write(w, net)

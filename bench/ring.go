@@ -5,6 +5,7 @@ package bench
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"math/bits"
@@ -13,6 +14,7 @@ import (
 	"github.com/coalesce-spn/coalesce/coupling"
 	"github.com/coalesce-spn/coalesce/internal/method/maxplus"
 	"github.com/coalesce-spn/coalesce/internal/plan"
+	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/models"
 )
@@ -37,6 +39,9 @@ type RingPoint struct {
 // Ring measures one point. All rates are 1, and the tokens start evenly spread, which gives
 // the recurrence the papers' size of max(servers, tokens). Of the settings, only Memory applies.
 func Ring(ctx context.Context, tokens, samples int, settings Settings) (point RingPoint, err error) {
+	if samples < 1 || tokens < 1 {
+		return point, fault.Invalid(errors.New("the ring experiment needs a token and a sample"))
+	}
 	budget := settings.budget()
 	net, err := models.New(fmt.Sprintf("loop:%d,%d", RingServers, tokens), models.DefaultRateSeed)
 	if err != nil {

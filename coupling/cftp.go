@@ -75,9 +75,9 @@ func (c *Coupler) Unrelaxed(ctx context.Context, seed uint64, n, workers int) it
 }
 
 // Survivors is the paper's loop: for each index it doubles the horizon from 1
-// until at most that many markings are left. The sample is one of them.
+// until at most that many markings are left, or one. The sample is one of them.
 func (c *Coupler) Survivors(ctx context.Context, seed uint64, n, workers, most int) iter.Seq2[Outcome, error] {
-	return c.outcomes(ctx, seed, n, workers, most, literal)
+	return c.outcomes(ctx, seed, n, workers, max(most, 1), literal)
 }
 
 func (c *Coupler) outcomes(ctx context.Context, seed uint64, n, workers, most int, f freedom) iter.Seq2[Outcome, error] {

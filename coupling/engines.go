@@ -16,6 +16,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
+	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/mdd"
@@ -47,6 +48,9 @@ type Options struct {
 
 // New prepares an engine for the rules of a net.
 func New(ctx context.Context, rules *update.Table, name Engine, o Options) (*Coupler, error) {
+	if rules == nil {
+		return nil, fault.Invalid(errors.New("the table is nil; make one with update.New"))
+	}
 	table := (*ruleset.Handle)(rules).Table()
 	a, memory := table.Facts, (*limit.Memory)(o.Forest.Memory)
 	if a == nil {
@@ -82,8 +86,8 @@ func New(ctx context.Context, rules *update.Table, name Engine, o Options) (*Cou
 // of single servers. It follows only a few extreme markings, and so needs no analysis. Its
 // Survivors are only those that are left of these.
 func NewBlocking(ctx context.Context, net *petri.Net, o Options) (*Coupler, error) {
-	if err := net.Validate(); err != nil {
-		return nil, fault.Invalid(err)
+	if err := structure.CheckTimed(net); err != nil {
+		return nil, err
 	}
 	g, err := blocking.NewGraph(net)
 	if err != nil {

@@ -46,8 +46,9 @@ func Example() {
 }
 
 // The same samples, by the algorithm of Balsamo, Marin and Stojic (2015) written out: build the
-// reachable set, encode each ψ, and apply POST_IMAGE from ever further back until one marking is
-// left. The order is given so that a marking by level reads like one by place.
+// reachable set, of which only the recurrent markings matter, encode each ψ, and apply POST_IMAGE
+// from ever further back until one marking is left. The order is given so that a marking by
+// level reads like one by place.
 func Example_paper() {
 	net, err := models.New("loop:3,4", models.DefaultRateSeed)
 	if err != nil {
@@ -71,7 +72,7 @@ func Example_paper() {
 		log.Fatal(err)
 	}
 	err = sets.Try(ctx, func() {
-		all := analysis.Reachable(sets)
+		all := analysis.Recurrent(sets)
 		for sample := range uint64(3) {
 			stream, left := update.NewStream(1, sample), all
 			for horizon := uint64(1); sets.Count(left).Cmp(big.NewInt(1)) > 0; horizon *= 2 {

@@ -128,7 +128,8 @@ func (op Op) on(a, b int64) int64 {
 	case NotEqual:
 		return truth(a != b)
 	}
-	panic("mdd: a set operation was given a function that is not a set")
+	Abort(errors.New("a set operation was given a function that is not a set; make one with Where"))
+	return 0
 }
 
 func checked(value int64, fits bool) int64 {
@@ -145,8 +146,8 @@ func truth(b bool) int64 {
 	return 0
 }
 
-// Unite is Apply(Union, a, b) for finite sets, where it is the inner loop of
-// saturation and of images.
+// Unite is Apply(Union, a, b), but faster on finite sets. It is the inner loop of saturation and
+// of images.
 func (f *Forest) Unite(a, b Node) Node {
 	if a > b {
 		a, b = b, a
@@ -156,6 +157,9 @@ func (f *Forest) Unite(a, b Node) Node {
 	}
 	if result, ok := f.Lookup(Tag(Union), a, b); ok {
 		return result
+	}
+	if x, y := &f.nodes[a], &f.nodes[b]; x.rest != Empty || y.rest != Empty || x.level != y.level || x.level == f.levels {
+		return f.Apply(Union, a, b)
 	}
 	as, bs := f.Edges(a), f.Edges(b)
 	mark := f.Begin()

@@ -26,6 +26,9 @@ type meter struct {
 // abort carries an error from deep in a recursion up to Try.
 type abort struct{ err error }
 
+// Error is what a program prints if no Try is there.
+func (a abort) Error() string { return "mdd: outside Try: " + a.err.Error() }
+
 // Abort unwinds to the nearest Try, which returns err.
 func Abort(err error) { panic(abort{err}) }
 
@@ -55,7 +58,7 @@ func (f *Forest) Work() int64 { return f.work }
 // LimitWork allows that much more work. A negative amount lifts the limit.
 func (f *Forest) LimitWork(amount int64) {
 	f.workLimit, f.nextPoll = math.MaxInt64, f.work
-	if amount >= 0 {
+	if amount >= 0 && amount < math.MaxInt64-f.work {
 		f.workLimit = f.work + amount
 	}
 }

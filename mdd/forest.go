@@ -2,6 +2,7 @@ package mdd
 
 import (
 	"context"
+	"errors"
 	"math"
 	"slices"
 
@@ -150,6 +151,9 @@ func (f *Forest) Constant(value int64) Node {
 
 // Value returns the value of a constant.
 func (f *Forest) Value(n Node) int64 {
+	if f.nodes[n].level != f.levels {
+		Abort(errors.New("the function is no constant; use Evaluate"))
+	}
 	return int64(f.nodes[n].count)<<32 | int64(uint32(f.nodes[n].start))
 }
 

@@ -1,8 +1,13 @@
 package mdd
 
+import "fmt"
+
 // Projection returns the function whose value is the variable at a level, for
 // values up to bound. Beyond that it stays at bound.
 func (f *Forest) Projection(level, bound int32) Node {
+	if level < 0 || level >= f.levels || bound < 0 {
+		Abort(fmt.Errorf("a projection needs a level from 0 to %d, and a bound of 0 or more", f.levels-1))
+	}
 	f.hold(int(bound) * edgeBytes)
 	mark := f.Begin()
 	for v := range bound {
@@ -14,6 +19,7 @@ func (f *Forest) Projection(level, bound int32) Node {
 
 // Evaluate returns a function's value at a vector.
 func (f *Forest) Evaluate(n Node, vector []int32) int64 {
+	f.checkLength(vector)
 	for level := f.Level(n); level != f.levels; level = f.Level(n) {
 		n = f.Child(n, level, vector[level])
 	}

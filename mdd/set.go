@@ -2,6 +2,7 @@ package mdd
 
 import (
 	"errors"
+	"fmt"
 	"iter"
 	"math/big"
 	"slices"
@@ -10,14 +11,21 @@ import (
 // ErrInfinite is what [Forest.Try] returns when a set must be finite and is not.
 var ErrInfinite = errors.New("the set is not finite; intersect it with a Box first")
 
+func (f *Forest) checkLength(vector []int32) {
+	if len(vector) != int(f.levels) {
+		Abort(fmt.Errorf("a vector has %d entries, and the forest %d levels", len(vector), f.levels))
+	}
+}
+
 // Box returns the finite set of the vectors from 0 up to the bounds, which are by level.
 func (f *Forest) Box(bounds []int32) Node {
+	f.checkLength(bounds)
 	n := Full
 	for level := f.levels - 1; level >= 0; level-- {
 		f.hold(int(bounds[level]) * edgeBytes)
 		mark := f.Begin()
-		for value := range bounds[level] + 1 {
-			f.Push(value, n)
+		for value := range int(bounds[level]) + 1 {
+			f.Push(int32(value), n)
 		}
 		n = f.Finish(mark, level, Empty)
 	}
@@ -26,6 +34,7 @@ func (f *Forest) Box(bounds []int32) Node {
 
 // Singleton returns the set of one vector.
 func (f *Forest) Singleton(vector []int32) Node {
+	f.checkLength(vector)
 	n := Full
 	for level := f.levels - 1; level >= 0; level-- {
 		mark := f.Begin()
@@ -75,6 +84,10 @@ func (f *Forest) All(set Node) iter.Seq[[]int32] {
 			return
 		}
 		vector := make([]int32, f.levels)
+		if f.levels == 0 {
+			yield(vector)
+			return
+		}
 		ahead := make([][]Edge, f.levels) // the edge taken at each level, and those after it
 		ahead[0] = f.finiteEdges(set, 0)
 		for level := 0; level >= 0; {

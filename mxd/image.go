@@ -11,12 +11,14 @@ import (
 // rebuilds every level down to the last of r's support. Call it inside the Try
 // of the forest of sets.
 func (s *Space) PostImage(set mdd.Node, r Relation) mdd.Node {
-	return s.image(forward, r.tag, r.support, set, r.pairs)
+	s.sets.Spend(1) // so that a loop of cached images still heeds the context
+	return s.image(forward, r.tag, r.support, 0, set, r.pairs)
 }
 
 // PreImage returns the vectors from which r leads into a finite set.
 func (s *Space) PreImage(set mdd.Node, r Relation) mdd.Node {
-	return s.image(backward, r.tag+1, r.support, set, r.pairs)
+	s.sets.Spend(1)
+	return s.image(backward, r.tag+1, r.support, 0, set, r.pairs)
 }
 
 type direction bool
@@ -26,7 +28,7 @@ const (
 	backward direction = true
 )
 
-func (s *Space) image(way direction, tag mdd.Tag, support []int32, set, pairs mdd.Node) mdd.Node {
+func (s *Space) image(way direction, tag mdd.Tag, support []int32, level int32, set, pairs mdd.Node) mdd.Node {
 	f := s.sets
 	if set == mdd.Empty || pairs == mdd.Empty {
 		return mdd.Empty
@@ -37,11 +39,14 @@ func (s *Space) image(way direction, tag mdd.Tag, support []int32, set, pairs md
 	if result, ok := f.Lookup(tag, set, mdd.Foreign(pairs)); ok {
 		return result
 	}
-	level := f.Level(set)
+	edges, rest := f.Branches(set, level)
+	if rest != mdd.Empty {
+		mdd.Abort(mdd.ErrInfinite)
+	}
 	mark := f.Begin()
 	if level < support[0] {
-		for _, e := range f.Edges(set) {
-			f.Push(e.Value, s.image(way, tag, support, e.Child, pairs))
+		for _, e := range edges {
+			f.Push(e.Value, s.image(way, tag, support, level+1, e.Child, pairs))
 		}
 	} else {
 		for _, e := range s.moves(way, tag, support, set, pairs) {
@@ -61,7 +66,7 @@ func (s *Space) moves(way direction, tag mdd.Tag, support []int32, set, pairs md
 			if way == backward {
 				from, to = to, from
 			}
-			if child := s.image(way, tag, support[1:], f.Child(set, level, from), after.Child); child != mdd.Empty {
+			if child := s.image(way, tag, support[1:], level+1, f.Child(set, level, from), after.Child); child != mdd.Empty {
 				edges = append(edges, mdd.Edge{Value: to, Child: child})
 			}
 		}

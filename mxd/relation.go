@@ -10,6 +10,7 @@
 package mxd
 
 import (
+	"fmt"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/mdd"
@@ -40,6 +41,9 @@ func NewSpace(sets *mdd.Forest, bounds []int32, config mdd.Config) *Space {
 // Try.
 func (s *Space) Pairs() *mdd.Forest { return s.pairs }
 
+// Bounds returns the greatest value of each variable.
+func (s *Space) Bounds() []int32 { return slices.Clone(s.bounds) }
+
 // Close returns the space's memory to the budget.
 func (s *Space) Close() { s.pairs.Close() }
 
@@ -49,10 +53,11 @@ func (s *Space) Before(level int32) mdd.Node { return s.pairs.Projection(2*level
 // After returns the paper's PROJ': the variable at a level after the move.
 func (s *Space) After(level int32) mdd.Node { return s.pairs.Projection(2*level+1, s.bounds[level]) }
 
-// Any returns the relation that lets the given levels, rising, take any value
+// Any returns the relation that lets the given levels take any value
 // and keeps the others. With no levels it is the identity, the paper's NOSTEP.
 func (s *Space) Any(levels ...int32) Relation {
 	f, pairs := s.pairs, mdd.Full
+	levels = joined(levels, nil)
 	for _, level := range slices.Backward(levels) {
 		for _, variable := range []int32{2*level + 1, 2 * level} {
 			mark := f.Begin()
@@ -62,18 +67,35 @@ func (s *Space) Any(levels ...int32) Relation {
 			pairs = f.Finish(mark, variable, mdd.Empty)
 		}
 	}
-	return s.relation(slices.Clone(levels), pairs)
+	return s.relation(levels, pairs)
 }
 
 func (s *Space) relation(support []int32, pairs mdd.Node) Relation {
 	return Relation{support, pairs, s.sets.NewTags(2)}
 }
 
-// Restrict keeps the pairs of r that are in a set of Pairs. The set may depend
-// only on the given levels.
+// Restrict keeps the pairs of r that are in a set of Pairs. The set may depend on the levels
+// that r reads or changes, and on the given ones.
 func (s *Space) Restrict(r Relation, levels []int32, set mdd.Node) Relation {
 	support := joined(r.support, levels)
-	return s.relation(support, s.pairs.Apply(mdd.Intersection, s.widened(r, support), set))
+	pairs := s.pairs.Apply(mdd.Intersection, s.widened(r, support), set)
+	s.checkSupport(pairs, support, map[mdd.Node]bool{})
+	return s.relation(support, pairs)
+}
+
+// checkSupport refuses pairs that depend on a level outside a support.
+func (s *Space) checkSupport(pairs mdd.Node, support []int32, seen map[mdd.Node]bool) {
+	if pairs == mdd.Empty || pairs == mdd.Full || seen[pairs] {
+		return
+	}
+	seen[pairs] = true
+	level := s.pairs.Level(pairs) / 2
+	if _, listed := slices.BinarySearch(support, level); !listed {
+		mdd.Abort(fmt.Errorf("a condition depends on level %d, which the relation does not read; name that level in Restrict", level))
+	}
+	for _, e := range s.pairs.Edges(pairs) {
+		s.checkSupport(e.Child, support, seen)
+	}
 }
 
 // Combine returns the Union, Intersection or Difference of two relations.

@@ -91,7 +91,7 @@ func (f *Formula) places(yield func(int) bool) bool {
 func (f *Formula) Replace(tokens func(place int) *Formula) *Formula {
 	switch f.Op {
 	case Number:
-		return f
+		return NumberOf(f.Value)
 	case Tokens:
 		return tokens(f.Place)
 	}

@@ -20,6 +20,9 @@ import (
 // Fits reports whether a net differs from the analysed one at most in its measures and in the
 // sizes of its rates and weights, so that it has the same markings.
 func (a *Analysis) Fits(net *petri.Net) bool {
+	if net == nil {
+		return false
+	}
 	facts := a.facts()
 	// Where the markings never end, rates are checked only along a witness, as it is found.
 	plain := !slices.ContainsFunc(net.Transitions, func(t petri.Transition) bool { return t.RateFormula != nil || t.RateByDegree != nil || t.MassAction })

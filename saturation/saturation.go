@@ -113,7 +113,8 @@ func (a *Analysis) Status() Status { return Status(a.facts().Status) }
 func (a *Analysis) Order() []int { return slices.Clone(a.facts().System.Place) }
 
 // Reachable copies the reachable tangible markings into a forest that has a level for each place.
-// The set is empty if there is no end of them. Call it inside the forest's Try.
+// Its vectors are by level: see [Analysis.Order]. The set is empty if there is no end of them.
+// Call it inside the forest's Try.
 func (a *Analysis) Reachable(f *mdd.Forest) mdd.Node { return flat.Import(f, a.facts().Reachable) }
 
 // Recurrent is Reachable for the markings that have positive probability in the steady state. The

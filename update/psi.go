@@ -2,20 +2,27 @@ package update
 
 import (
 	"context"
+	"errors"
 	"math"
+	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
+	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/mxd"
 )
 
 // Relations returns, for each rule, the paper's partial update rule ψ: it fires the rule where its
-// condition holds, and leaves other markings alone. The space must have the table's Bounds.
+// condition holds, and leaves other markings alone. The space must have the table's Bounds. Apply the
+// relations to recurrent markings only.
 //
 // If the net has immediate transitions, firing has for each rule the part of ψ that fires, which
 // tells where the rule is enabled. All the relations are kept from collection.
 func (t *Table) Relations(ctx context.Context, space *mxd.Space) (psi, firing []mxd.Relation, err error) {
+	if !slices.EqualFunc(space.Bounds(), t.rules().Bounds, func(has, needs int32) bool { return has >= needs }) {
+		return nil, nil, fault.Invalid(errors.New("the space is too small for the rules; make it with the table's Bounds"))
+	}
 	err = space.Pairs().Try(ctx, func() { psi, firing = encoder{space}.relations(t.rules()) })
 	return psi, firing, err
 }

@@ -9,11 +9,14 @@ package update
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
+	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/internal/structure/reach"
@@ -73,9 +76,16 @@ type builder struct {
 	machine *residual.Machine
 }
 
-// New lists the rules of a bounded net that has one steady state.
+// New lists the rules of a bounded net that has one steady state. They are right on its recurrent
+// markings, and need not move the others.
 func New(ctx context.Context, analysis *saturation.Analysis, config mdd.Config) (*Table, error) {
+	if analysis == nil {
+		return nil, fault.Invalid(errors.New("the analysis is nil; make one with saturation.Analyse"))
+	}
 	a := (*reach.Handle)(analysis).Facts()
+	if err := structure.CheckTimed(a.System.Net); err != nil {
+		return nil, err
+	}
 	if a.Recurrent == nil {
 		return nil, &reach.NoSteadyState{Facts: a}
 	}

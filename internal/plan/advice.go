@@ -10,6 +10,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/method/product"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 )
 
 // What a refusal tells the user to try instead. The advice comes from the table of methods, so it
@@ -31,8 +32,11 @@ func (p *Planner) Advise(ctx context.Context, err error, command string, w Wish)
 	switch {
 	case notMarkov != nil:
 		notMarkov.advice = p.advice(ctx, func(s *survey) string {
-			if verdict := s.estimate(); verdict.Applies || verdict.Undecided {
+			switch verdict := s.estimate(); {
+			case verdict.Applies:
 				return "use estimate or sample with --engine auto, which take event graphs and safe free-choice nets with any times"
+			case verdict.Undecided:
+				return s.otherCommand(Estimate) + "; or use estimate or sample with --engine auto, if the net forgets its start, which bounded times do not ensure"
 			}
 			return s.otherCommand(command)
 		})
@@ -73,6 +77,9 @@ func (s *survey) takes(command string, w Wish) bool {
 	i := slices.IndexFunc(methods(), func(m method) bool { return m.name == command })
 	if !methods()[i].verdict(s).Applies {
 		return false
+	}
+	if command == Bounds {
+		return !s.Markov() || s.analysis.Status != reach.Timeless
 	}
 	if command != Estimate || !s.Markov() {
 		return true

@@ -38,12 +38,13 @@ func refuseSets(w Wish) error {
 }
 
 func (p *Planner) openMaxPlus(ctx context.Context, w Wish) (Sampler, error) {
-	if err := refuseSets(w); err != nil {
-		return nil, err
-	}
 	phase.Begin(ctx, phase.Engine)
 	model, err := maxplus.New(ctx, p.Net, maxplus.Budget{Memory: p.Budget.Memory, MaxSteps: p.Budget.MaxSteps})
 	if err != nil {
+		return nil, err
+	}
+	if err := refuseSets(w); err != nil { // last, since its remedy is of use only if the net is taken
+		model.Close()
 		return nil, err
 	}
 	return Recurrence{model}, nil

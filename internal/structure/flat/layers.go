@@ -3,6 +3,7 @@
 package flat
 
 import (
+	"fmt"
 	"math/big"
 
 	"github.com/coalesce-spn/coalesce/mdd"
@@ -72,6 +73,9 @@ func Of(f *mdd.Forest, set mdd.Node) Layers {
 func Import(f *mdd.Forest, layers Layers) mdd.Node {
 	if layers == nil {
 		return mdd.Empty
+	}
+	if len(layers) != f.Levels() {
+		mdd.Abort(fmt.Errorf("the set has %d levels, and the forest %d", len(layers), f.Levels()))
 	}
 	below := []mdd.Node{mdd.Full}
 	for level := len(layers) - 1; level >= 0; level-- {
