@@ -50,7 +50,7 @@ func flagCompletion(command string, flag *pflag.Flag) cobra.CompletionFunc {
 	case name == "engine" && command == "modes":
 		return oneOf(plan.Auto, plan.MDD)
 	case name == "engine":
-		return oneOf(append([]string{plan.Auto}, plan.EngineNames()...)...)
+		return oneOf(append([]string{plan.Auto, plan.Coupling}, plan.EngineNames()...)...)
 	case name == "servers":
 		return oneOf("1", "inf")
 	case name == "shard":

@@ -95,6 +95,7 @@ func (f *estimateFlags) run(ctx context.Context, model string, c console) error 
 
 func (f *estimateFlags) estimate(ctx context.Context, model string, net *petri.Net, c console) (*estimation, error) {
 	start := time.Now()
+	f.keepEngine(ctx, &f.output, net, &f.budget.options)
 	sampler, err := f.budget.newSampler(ctx, net)
 	if err != nil {
 		return nil, err

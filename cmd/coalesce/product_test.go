@@ -99,6 +99,9 @@ func TestCheckSaysJustWhichEnginesWork(t *testing.T) {
 			if m.Name == "estimate" {
 				break // the engines come first
 			}
+			if m.Applies == nil {
+				continue // only a trial tells
+			}
 			if o := execute(t.Context(), deadlock, strings.Fields("sample -n 0 --engine "+m.Name+" "+model)...); *m.Applies != (o.code == exitDone) {
 				t.Errorf("%s: check says %t of %s, and sample %v", model, *m.Applies, m.Name, o)
 			}

@@ -243,3 +243,14 @@ func TestAStoppedResumeLosesNothing(t *testing.T) {
 		t.Errorf("%v, %v", interrupted, limited)
 	}
 }
+
+func TestAutoGoesOnWithTheEngineThatBeganARun(t *testing.T) {
+	t.Chdir(t.TempDir())
+	for _, c := range []struct{ command, engine, file string }{
+		{"sample", "solved", "s.json"}, {"sample", "mdd", "s.csv"}, {"estimate", "clocks", "e.csv"},
+	} {
+		named := c.command + " - --engine " + c.engine
+		succeed(t, swing, named+" -n 4 -o "+c.file)
+		resumes(t, swing, c.command+" - -n 9", c.file, succeed(t, swing, named+" -n 9 --format "+filepath.Ext(c.file)[1:]))
+	}
+}

@@ -9,14 +9,18 @@ import (
 	"io"
 	"iter"
 	"os"
+	"slices"
 	"time"
 
 	"github.com/spf13/pflag"
 
+	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
 	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/resume"
 	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/saved"
+	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/text"
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 type runFlags struct {
@@ -44,6 +48,19 @@ func (r *runFlags) check(out *outputFlags) error {
 	}
 	out.chosen = output.JSON
 	return nil
+}
+
+// keepEngine makes auto go on with the engine that began a saved run. Another release, which may
+// choose otherwise, would draw other samples.
+func (r *runFlags) keepEngine(ctx context.Context, out *outputFlags, net *petri.Net, options *coalesce.Options) {
+	if !r.resume || options.Engine != plan.Auto {
+		return
+	}
+	family := resume.Family(ctx, out.path, out.format(), saved.Fingerprint(net))
+	plain := !options.Verify && options.Survivors == 0
+	if family == plan.Coupling || plain && slices.Contains(plan.EngineNames(), family) {
+		options.Engine = family
+	}
 }
 
 // head describes a run of a model with a fingerprint.

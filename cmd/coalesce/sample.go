@@ -67,6 +67,7 @@ func sampleCommand(c console) *cobra.Command {
 
 func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c console) error {
 	f.budget.options.Cache = new(coalesce.Cache) // for --trace
+	f.keepEngine(ctx, &f.output, net, &f.budget.options)
 	sampler, err := f.budget.newSampler(ctx, net)
 	if err != nil {
 		return f.unstarted(c, net, err)
@@ -86,8 +87,8 @@ func (f *sampleFlags) run(ctx context.Context, model string, net *petri.Net, c c
 	if head.Verifier != "" {
 		c.notice(fmt.Sprintf("each result of %s is written only once %s, which may be far slower, has drawn the same", head.Engine, head.Verifier))
 	}
-	if f.trace.path != "" && head.Engine == plan.Product {
-		c.notice("product does not couple, so the trace is of the sample that --engine mdd would draw")
+	if f.trace.path != "" && head.Run.Family != plan.Coupling {
+		c.notice(head.Engine + " follows no set of markings, so the trace is of the sample that --engine mdd would draw")
 	}
 	results := func(first, n int) iter.Seq2[[][]int, error] { return f.results(ctx, sampler, first, n) }
 	err = listing[[][]int]{"samples", output.Samples(f.output.format(), head), results, f.start}.write(ctx, c, &f.runFlags, &f.output)

@@ -1,7 +1,6 @@
 package format
 
 import (
-	"regexp"
 	"strings"
 
 	"github.com/coalesce-spn/coalesce/internal/format/andl"
@@ -18,7 +17,7 @@ import (
 const useSupported = "give a net as .spn, PNML, GreatSPN .PNPRO or .net, PIPE XML, ANDL, Tina .net or ORIS .xpn"
 
 // definitions is how a GreatSPN .def file opens.
-var definitions = regexp.MustCompile(`^\|\d+[ \t]*(?:\n|$)`)
+var definitions = source.Pattern(`^\|\d+[ \t]*(?:\n|$)`)
 
 // kind is a file whose format is known.
 type kind struct {
@@ -43,7 +42,7 @@ func detect(text string, opts Options) (kind, error) {
 		return detectXML(text, opts)
 	case strings.HasPrefix(start, "|0|"):
 		return readerOf(text, readGreatSPNNet), nil
-	case definitions.MatchString(start):
+	case definitions().MatchString(start):
 		return kind{}, source.Fail(0, "this is a GreatSPN .def file, which holds only a net's definitions", "name the .net file beside it")
 	case andl.Starts(text):
 		return kind{andl: true, read: func(choices draft.Choices) (*draft.Net, error) { return andl.Read(text, choices, opts.ValueSet) }}, nil

@@ -5,7 +5,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -17,13 +16,13 @@ import (
 const maxRateLines = 2_000_000
 
 var (
-	separatorLine = regexp.MustCompile(`(?i)^"?sep=([,;\t|])"?\n`)
-	numberLike    = regexp.MustCompile(`^[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?$`)
-	maybeGrouped  = regexp.MustCompile(`^\+?[1-9]\d{0,2}[.,]\d{3}$`)
-	rateHeading   = regexp.MustCompile(`(?i)^(?:(?:firing|base)[ _])?rates?(?:$|[ _(\[/])`)
-	nameHeading   = regexp.MustCompile(`(?i)^(?:transitions?|name|id)$`)
-	valueHeading  = regexp.MustCompile(`(?i)^(?:value|lambda|λ)$`)
-	noteHeading   = regexp.MustCompile(`(?i)^(?:notes?|comments?|remarks?|description|source)$`)
+	separatorLine = source.Pattern(`(?i)^"?sep=([,;\t|])"?\n`)
+	numberLike    = source.Pattern(`^[-+]?[.,]?\d[\d.,]*(?:[eE][-+]?\d+)?$`)
+	maybeGrouped  = source.Pattern(`^\+?[1-9]\d{0,2}[.,]\d{3}$`)
+	rateHeading   = source.Pattern(`(?i)^(?:(?:firing|base)[ _])?rates?(?:$|[ _(\[/])`)
+	nameHeading   = source.Pattern(`(?i)^(?:transitions?|name|id)$`)
+	valueHeading  = source.Pattern(`(?i)^(?:value|lambda|λ)$`)
+	noteHeading   = source.Pattern(`(?i)^(?:notes?|comments?|remarks?|description|source)$`)
 )
 
 // row holds the cells of a row that are not empty.
@@ -33,23 +32,23 @@ type row struct {
 	columns []int // of the cells
 }
 
-func (r row) isData() bool { return len(r.cells) >= 2 && numberLike.MatchString(r.cells[1]) }
+func (r row) isData() bool { return len(r.cells) >= 2 && numberLike().MatchString(r.cells[1]) }
 
 func (r row) mayBeData() bool {
-	return len(r.cells) >= 2 && slices.ContainsFunc(r.cells, numberLike.MatchString)
+	return len(r.cells) >= 2 && slices.ContainsFunc(r.cells, numberLike().MatchString)
 }
 
 // headings returns which cells head the names and the rates, if the row is a
 // header. It knows one by its words, since any other row may be a transition
 // with a mistyped rate.
 func (r row) headings() (name, rate int, ok bool) {
-	name = slices.IndexFunc(r.cells, nameHeading.MatchString)
-	rate = slices.IndexFunc(r.cells, rateHeading.MatchString)
+	name = slices.IndexFunc(r.cells, nameHeading().MatchString)
+	rate = slices.IndexFunc(r.cells, rateHeading().MatchString)
 	if name < 0 {
 		return 0, 1, rate == 1
 	}
 	if rate < 0 {
-		rate = slices.IndexFunc(r.cells, valueHeading.MatchString)
+		rate = slices.IndexFunc(r.cells, valueHeading().MatchString)
 	}
 	return name, rate, rate >= 0
 }
@@ -125,7 +124,7 @@ func dataRows(rows []row, separator rune) ([]row, error) {
 	header, rows := rows[at], rows[at+1:]
 	name, rate, _ := header.headings()
 	for i, heading := range header.cells {
-		if i != name && i != rate && !noteHeading.MatchString(heading) {
+		if i != name && i != rate && !noteHeading().MatchString(heading) {
 			return nil, source.Fail(header.line, "the column "+source.Quote(heading)+" would be ignored", `remove it, or head it "note"`)
 		}
 	}
@@ -149,7 +148,7 @@ func (r *row) pick(header row, nameColumn, rateColumn int, separator rune) error
 		return source.Fail(r.line, "the row "+source.Quote(r.cells[0])+" is not a name and a rate", "complete or remove it")
 	}
 	next := slices.Index(r.columns, rateColumn+1)
-	if separator == ',' && next >= 0 && next != name && numberLike.MatchString(r.cells[next]) && !strings.Contains(r.cells[rate], ".") {
+	if separator == ',' && next >= 0 && next != name && numberLike().MatchString(r.cells[next]) && !strings.Contains(r.cells[rate], ".") {
 		return source.Fail(r.line, source.Quote(r.cells[rate]+","+r.cells[next])+" may be one number, or a rate and a note", "write the rate with a decimal point")
 	}
 	r.cells, r.columns = []string{r.cells[name], r.cells[rate]}, []int{nameColumn, rateColumn}
@@ -160,7 +159,7 @@ func (r *row) pick(header row, nameColumn, rateColumn int, separator rune) error
 // number. The comma comes last, as it may be a decimal mark.
 func splitTable(text string) (rows []row, separator rune, err error) {
 	candidates := "\t;,"
-	if m := separatorLine.FindStringSubmatch(text); m != nil {
+	if m := separatorLine().FindStringSubmatch(text); m != nil {
 		candidates, text = m[1], text[len(m[0])-1:]
 	}
 	best := -1
@@ -210,7 +209,7 @@ func splitRows(text string, separator rune) ([]row, error) {
 func decimalMark(rows []row, separator rune) string {
 	point, comma := separator == ',', false
 	for _, r := range rows {
-		if r.isData() && !maybeGrouped.MatchString(r.cells[1]) {
+		if r.isData() && !maybeGrouped().MatchString(r.cells[1]) {
 			point = point || strings.Contains(r.cells[1], ".")
 			comma = comma || strings.Contains(r.cells[1], ",")
 		}
@@ -239,7 +238,7 @@ func (r row) rate(mark string, first bool) (float64, error) {
 	}
 	text := r.cells[1]
 	subject := "the rate " + source.Quote(text) + " of " + source.Quote(r.cells[0])
-	if maybeGrouped.MatchString(text) && (mark == "" || !strings.Contains(text, mark)) {
+	if maybeGrouped().MatchString(text) && (mark == "" || !strings.Contains(text, mark)) {
 		digits := strings.NewReplacer(",", "", ".", "").Replace(text)
 		return fail(subject+" is ambiguous", fmt.Sprintf("write %s0 for the fraction, or %s", text, digits))
 	}

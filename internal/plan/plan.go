@@ -51,6 +51,9 @@ type Planner struct {
 	trial      *maxPlusTrial
 	solved     *exact.Law
 	clocks     *clocks.Engine
+
+	// Whether clocks was tried with no analysis, and whether that succeeded.
+	triedStructure, structural bool
 }
 
 // other returns a planner for another net, with the same budget and cache.

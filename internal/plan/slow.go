@@ -14,6 +14,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/method/exact"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
+	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/update"
 )
 
@@ -32,14 +33,17 @@ const (
 	solvedMarkings, solvedWork = 100_000, 1 << 22
 
 	// Auto tries clocks on a net whose rates are stiffRatio apart, or in which more than
-	// sharedBy transitions give back one resource. It takes them if a coupling needs more than
+	// someGivers transitions give back one resource. It takes them if a coupling needs more than
 	// leastCouplingWork, and clocksAdvantage times the work of their own trial.
-	stiffRatio, sharedBy = 1000, 8
-	leastCouplingWork    = 1 << 20
-	clocksAdvantage      = 4
+	stiffRatio, someGivers = 1000, 8
+	leastCouplingWork      = 1 << 20
+	clocksAdvantage        = 4
 
 	// The work that the trial of clocks may take under auto, and when it is named.
-	autoClocksWork, namedClocksWork = 1 << 28, 1 << 30
+	autoClocksWork, namedClocksWork = 1 << 26, 1 << 31
+
+	// With more than manyGivers, the structure gets a trial of structureWork times their square.
+	manyGivers, structureWork = 16, 2000
 )
 
 // couplesWithin reports whether a trial coupling ends within some work, in steps of one marking.
@@ -66,6 +70,9 @@ func (p *Planner) couplesWithin(ctx context.Context, work int64) bool {
 }
 
 func (p *Planner) suitsSolved(ctx context.Context, w Wish) bool {
+	if p.clocksSuitStructure(ctx, w) {
+		return false
+	}
 	a, err := p.Recurrent(ctx)
 	if err != nil || w != (Wish{}) || !atMost(a.Passed.Count(), solvedMarkings) || p.couplesWithin(ctx, solvedWork) {
 		return false
@@ -103,19 +110,28 @@ func (p *Planner) openSolved(ctx context.Context, w Wish) (Sampler, error) {
 	return s, nil
 }
 
+// clocksSuitStructure tries clocks before any analysis where many transitions share a resource,
+// since the diagram of such a net is slow to build.
+func (p *Planner) clocksSuitStructure(ctx context.Context, w Wish) bool {
+	givers := int64(clocks.MostGivers(p.Net))
+	return w.Survivors == 0 && givers > manyGivers && p.tryClocksOnStructure(ctx, min(structureWork*givers*givers, namedClocksWork))
+}
+
 func (p *Planner) suitsClocks(ctx context.Context, w Wish) bool {
-	rules, err := p.rules(ctx)
-	if err != nil || w.Survivors > 0 || clocks.Check(p.Net) != nil {
+	if w.Survivors > 0 || clocks.Check(p.Net) != nil {
 		return false
 	}
-	table := (*ruleset.Handle)(rules).Table()
-	if !stiff(table) && !clocks.Shares(p.Net, sharedBy) || p.couplesWithin(ctx, leastCouplingWork) {
+	if p.clocksSuitStructure(ctx, w) {
+		return true
+	}
+	rules, err := p.rules(ctx)
+	if err != nil || !stiff((*ruleset.Handle)(rules).Table()) && clocks.MostGivers(p.Net) <= someGivers || p.couplesWithin(ctx, leastCouplingWork) {
 		return false
 	}
 	// The two take turns, so that neither trial runs far beyond what the other engine needs.
-	for work := int64(leastCouplingWork); work <= autoClocksWork; work *= 16 {
-		if e, err := p.clocksWithin(ctx, work); err == nil {
-			return clocksAdvantage*e.Work <= leastCouplingWork || !p.couplesWithin(ctx, clocksAdvantage*e.Work)
+	for work := int64(leastCouplingWork); work <= autoClocksWork; work *= 8 {
+		if p.tryClocks(ctx, work) == nil {
+			return clocksAdvantage*p.clocks.Work <= leastCouplingWork || !p.couplesWithin(ctx, clocksAdvantage*p.clocks.Work)
 		}
 		if work < autoClocksWork && p.couplesWithin(ctx, clocksAdvantage*work) {
 			return false
@@ -133,31 +149,58 @@ func stiff(table *ruleset.Table) bool {
 	return fastest >= stiffRatio*slowest
 }
 
-func (p *Planner) clocksWithin(ctx context.Context, work int64) (*clocks.Engine, error) {
-	rules, err := p.rules(ctx)
-	if err == nil && p.clocks == nil {
+func (p *Planner) maxRings() uint64 { return cmp.Or(p.Budget.MaxSteps, coupling.DefaultMaxSteps) }
+
+// tryClocksOnStructure makes its trial only once.
+func (p *Planner) tryClocksOnStructure(ctx context.Context, work int64) bool {
+	if !p.triedStructure {
+		p.triedStructure = true
 		phase.Begin(ctx, phase.Engine)
-		p.clocks, err = clocks.New(ctx, (*ruleset.Handle)(rules).Table(), work, cmp.Or(p.Budget.MaxSteps, coupling.DefaultMaxSteps))
+		e, err := clocks.FromStructure(p.Net, structure.PSemiflows(ctx, p.Net))
+		if err == nil && e.Try(ctx, work, p.maxRings()) == nil {
+			p.clocks, p.structural = e, true
+		}
 	}
-	return p.clocks, err
+	return p.structural
+}
+
+func (p *Planner) tryClocks(ctx context.Context, work int64) error {
+	rules, err := p.rules(ctx)
+	if err != nil {
+		return err
+	}
+	phase.Begin(ctx, phase.Engine)
+	e, err := clocks.FromRules((*ruleset.Handle)(rules).Table())
+	if err == nil {
+		err = e.Try(ctx, work, p.maxRings())
+	}
+	if err == nil {
+		p.clocks = e
+	}
+	return err
 }
 
 func (p *Planner) openClocks(ctx context.Context, w Wish) (Sampler, error) {
 	if w.Survivors > 0 {
 		return nil, &engine.Refusal{Engine: Clocks, Reason: "it holds intervals of tokens, and cannot tell which markings are left"}
 	}
-	e, err := p.clocksWithin(ctx, namedClocksWork)
-	if err != nil {
-		return nil, p.explainOpenNet(ctx, err)
+	if p.clocks == nil && !(p.Markov() && p.clocksSuitStructure(ctx, w)) {
+		if err := p.tryClocks(ctx, namedClocksWork); err != nil {
+			return nil, p.explainOpenNet(ctx, err)
+		}
 	}
-	s := &direct{
-		description: Description{Engine: Clocks},
-		drawer:      func() estimate.Draw { return e.Drawer(w.Verify) },
-		solvable:    atMost(p.analysis.Passed.Count(), quickMarkings),
+	e := p.clocks
+	s := &direct{drawer: func() estimate.Draw { return e.Drawer(w.Verify) }}
+	s.description = Description{
+		Engine: Clocks, Bounds: e.Bounds(), Status: Unknown,
+		Explanation: "the net is bounded, and all its markings lead into one closed class, so there is one steady state; the markings are not counted",
 	}
 	if w.Verify {
 		s.description.Verifier = Explicit
 	}
-	s.description.setFacts(p.analysis)
+	if !p.structural {
+		s.description.setFacts(p.analysis)
+		s.solvable = atMost(p.analysis.Passed.Count(), quickMarkings)
+	}
 	return s, nil
 }

@@ -35,9 +35,9 @@ type share struct {
 	weight int64
 }
 
-func (e *Engine) listFlows() {
+func (e *Engine) listFlows(flows []structure.Vector) {
 	e.flowsOf = make([][]share, len(e.net.Places))
-	for _, places := range e.facts.Flows {
+	for _, places := range flows {
 		f, reach := flow{index: len(e.flows), places: places}, 0.0
 		for _, x := range places {
 			f.total += x.Value * int64(e.net.Places[x.Index].Tokens)

@@ -18,43 +18,43 @@ import (
 
 const (
 	// A check starts from every marking of a steady state of at most listedMarkings, and otherwise
-	// from scatteredMarkings of them.
+	// from scatteredMarkings of them, where random walks from the sample end.
 	listedMarkings, scatteredMarkings = 2000, 4
 )
 
 // verify fails unless the markings that start at a horizon all end at the sample.
 func (e *Engine) verify(ctx context.Context, stream update.Stream, horizon uint, sample []int) error {
-	left, err := e.follow(ctx, uint64(stream), horizon, e.startMarkings(uint64(stream)))
-	if err == nil && (len(left) != 1 || !slices.Equal(left[0], sample)) {
+	left, err := e.follow(ctx, uint64(stream), horizon, e.startMarkings(ctx, uint64(stream), sample))
+	if err == nil && slices.ContainsFunc(left, func(marking []int) bool { return !slices.Equal(marking, sample) }) {
 		return fmt.Errorf("%w: a sample differs between clocks and explicit", engine.ErrDisagreement)
 	}
 	return err
 }
 
-func (e *Engine) startMarkings(seed uint64) (markings [][]int) {
-	set, system := e.facts.Recurrent, e.facts.System
-	if e.facts.RecurrentStates.Cmp(big.NewInt(listedMarkings)) <= 0 {
-		f := mdd.New(len(set), mdd.Config{})
+func (e *Engine) startMarkings(ctx context.Context, seed uint64, sample []int) (markings [][]int) {
+	if e.facts != nil && e.facts.RecurrentStates.Cmp(big.NewInt(listedMarkings)) <= 0 {
+		f := mdd.New(len(sample), mdd.Config{})
 		defer f.Close()
-		for marking := range f.All(flat.Import(f, set)) {
-			markings = append(markings, system.Marking(marking))
+		for marking := range f.All(flat.Import(f, e.facts.Recurrent)) {
+			markings = append(markings, e.facts.System.Marking(marking))
 		}
 		return markings
 	}
 	random := rand.New(rand.NewPCG(seed, 1))
 	for range scatteredMarkings {
-		marking, node := make([]int32, len(set)), mdd.Node(0)
-		for level := range set {
-			edges := set[level].Node(node)
-			edge := edges[random.IntN(len(edges))]
-			marking[level], node = edge.Value, edge.Child
+		marking := slices.Clone(sample)
+		for range 4 * len(e.net.Transitions) {
+			if t := &e.net.Transitions[random.IntN(len(e.net.Transitions))]; !t.Immediate && t.RateIn(marking) > 0 {
+				t.Fire(marking)
+				e.settle(ctx, random.Uint64(), marking)
+			}
 		}
-		markings = append(markings, system.Marking(marking))
+		markings = append(markings, marking)
 	}
 	return markings
 }
 
-// follow returns the distinct markings that are left at time 0. To find each ring, it asks every
+// follow returns the markings that are left at time 0. To find each ring, it asks every
 // clock that has an enabled transition in some marking.
 func (e *Engine) follow(ctx context.Context, stream uint64, horizon uint, markings [][]int) ([][]int, error) {
 	enabled := func(t *transition) bool {
@@ -91,6 +91,9 @@ func (e *Engine) fire(ctx context.Context, r *ring, marking []int) {
 			rank++
 		}
 		if rank == c.rank {
+			if c.family != nil {
+				rate = t.Rate // further servers have clocks of their own
+			}
 			if rate > c.level(r.word) {
 				t.Fire(marking)
 				e.settle(ctx, r.word, marking)

@@ -4,7 +4,6 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
-	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -37,9 +36,21 @@ func gives(t *petri.Transition) (places []int) {
 	return places
 }
 
-// families takes the places by falling number of givers, and then in declared order. A giver with
-// one busy server joins unless it has a family, or an earlier member has its input place. The
-// family stands if it has more than twice as many members as clocks.
+// MostGivers returns the greatest number of transitions that give to one place.
+func MostGivers(net *petri.Net) int {
+	givers := make([]int, len(net.Places))
+	for i := range net.Transitions {
+		for _, place := range gives(&net.Transitions[i]) {
+			givers[place]++
+		}
+	}
+	return slices.Max(givers)
+}
+
+// families takes the places by falling number of givers, and then in declared order. A giver joins
+// unless it has a family, or an earlier member has its input place. The family stands if it has
+// more than two members, and more than two for each token that the resource and their input places
+// start with.
 func (e *Engine) families(timed []*transition) (list []*family) {
 	candidates := make([]*family, len(e.net.Places))
 	for place := range candidates {
@@ -47,78 +58,68 @@ func (e *Engine) families(timed []*transition) (list []*family) {
 	}
 	for _, t := range timed {
 		for _, place := range gives(t.Transition) {
-			if t.peak == t.Rate {
-				candidates[place].members = append(candidates[place].members, t)
-			}
+			candidates[place].members = append(candidates[place].members, t)
 		}
 	}
 	slices.SortStableFunc(candidates, func(a, b *family) int { return len(b.members) - len(a.members) })
 	taken := map[*transition]bool{}
 	for _, f := range candidates {
-		if len(f.members) < 3 {
+		if len(f.members) <= 2 {
 			break
 		}
-		inputs := map[int]bool{}
-		f.members = slices.DeleteFunc(f.members, func(t *transition) bool {
-			leftOut := taken[t] || inputs[t.Inputs[0].Place]
-			inputs[t.Inputs[0].Place] = inputs[t.Inputs[0].Place] || !leftOut
-			return leftOut
-		})
-		f.clocks = e.mostEnabled(f.members)
-		if len(f.members) <= 2*f.clocks || f.clocks == 0 {
+		givers, inputs, tokens := f.members, map[int]bool{}, e.net.Places[f.resource].Tokens
+		f.members = nil
+		for _, t := range givers {
+			if input := t.Inputs[0].Place; !taken[t] && !inputs[input] {
+				f.members = append(f.members, t)
+				inputs[input] = true
+				tokens += e.net.Places[input].Tokens
+			}
+		}
+		if len(f.members) <= 2*max(tokens, 1) {
 			continue
 		}
 		for _, t := range f.members {
 			taken[t] = true
 		}
+		f.clocks = e.mostEnabled(f.members)
 		e.findFlow(f)
 		list = append(list, f)
 	}
 	return list
 }
 
-// mostEnabled returns how many members can be enabled in one marking of the steady state.
+// weightIn returns the weight of a place in a flow, or 0.
+func (e *Engine) weightIn(flow, place int) int64 {
+	if i := slices.IndexFunc(e.flowsOf[place], func(s share) bool { return s.flow == flow }); i >= 0 {
+		return e.flowsOf[place][i].weight
+	}
+	return 0
+}
+
+// mostEnabled bounds how many members can be enabled at once, by the flows that have them all.
 func (e *Engine) mostEnabled(members []*transition) int {
-	if len(members) == 0 {
-		return 0
-	}
-	set, needs := e.facts.Recurrent, map[int32]int32{}
-	top, bottom := int32(len(set)), int32(0)
-	for _, t := range members {
-		level := e.facts.System.Level[t.Inputs[0].Place]
-		needs[level] = int32(t.Inputs[0].Weight)
-		top, bottom = min(top, level), max(bottom, level)
-	}
-	var below []int // by node: the most that are enabled further down
-	for level := bottom; level >= top; level-- {
-		here, need := make([]int, set[level].Width()), needs[level]
-		for n := range here {
-			for _, edge := range set[level].Node(mdd.Node(n)) {
-				count := 0
-				if below != nil {
-					count = below[edge.Child]
-				}
-				if need > 0 && edge.Value >= need {
-					count++
-				}
-				here[n] = max(here[n], count)
-			}
+	most := int64(len(members))
+	for _, s := range e.flowsOf[members[0].Inputs[0].Place] {
+		lightest := s.weight
+		for _, t := range members {
+			lightest = min(lightest, e.weightIn(s.flow, t.Inputs[0].Place))
 		}
-		below = here
+		if lightest > 0 {
+			most = min(most, e.flows[s.flow].total/lightest)
+		}
 	}
-	return slices.Max(below)
+	return int(most)
 }
 
 // findFlow looks for the semiflow of a family. It only makes the intervals narrower.
 func (e *Engine) findFlow(f *family) {
 	for _, s := range e.flowsOf[f.resource] {
 		weightOf := func(t *transition) int64 {
-			input := t.Inputs[0]
-			i := slices.IndexFunc(e.flowsOf[input.Place], func(other share) bool { return other.flow == s.flow })
-			if i < 0 || input.Weight != 1 || e.tangible[input.Place].most != 1 {
-				return 0
+			if input := t.Inputs[0]; input.Weight == 1 && e.tangible[input.Place].most <= 1 {
+				return e.weightIn(s.flow, input.Place)
 			}
-			return e.flowsOf[input.Place][i].weight
+			return 0
 		}
 		weight := weightOf(f.members[0])
 		if weight > 0 && !slices.ContainsFunc(f.members, func(t *transition) bool { return weightOf(t) != weight }) {

@@ -54,7 +54,7 @@ func (p *pass) wakeAll() {
 // wake listens to a clock again, unless it plainly has nothing to fire.
 func (p *pass) wake(index int32) {
 	c := &p.clocks[index]
-	if t := c.members[0]; p.awake[index] || c.family == nil && p.enabling(t, t.terms, 0) == nowhere {
+	if p.awake[index] || c.family == nil && p.idle(c) {
 		return
 	}
 	const cost = 8

@@ -40,7 +40,7 @@ func (s *stepper) step(ctx context.Context, r *ring) (sleep, lost bool) {
 	rest := s.choose(c.members, c.rank, c.level(r.word), c.family != nil)
 	if s.fired.parts == 0 {
 		s.undo(0)
-		return c.family != nil || s.enabling(c.members[0], c.members[0].terms, 0) == nowhere, false
+		return c.family != nil || s.idle(c), false
 	}
 	if rest && s.fewerThan(c) {
 		s.comeToRest()
@@ -72,8 +72,14 @@ func (s *stepper) step(ctx context.Context, r *ring) (sleep, lost bool) {
 		panic("clocks: the intervals hold no marking")
 	}
 	t := c.members[0]
-	alike := c.family == nil && !t.opaque && t.peak == t.Rate // every ring does the same
+	alike := c.family == nil && !t.opaque && c.floor == 0 // every ring does the same
 	return alike && !changes && !settled && s.closed(t), false
+}
+
+// idle reports whether a transition's own clock has nothing to fire, at any level of its band.
+func (s *stepper) idle(c *clock) bool {
+	t := c.members[0]
+	return s.enabling(t, s.termsAt(t, c.floor, false), c.floor) == nowhere
 }
 
 // closed reports whether firing a transition anywhere in the box leads into the box again.
@@ -140,14 +146,20 @@ func (s *stepper) choose(list []*transition, rank int, level float64, shared boo
 	return rest
 }
 
+// never admits no marking.
+var never = [...]event.Term{{Min: 1, Max: 0}}
+
 // termsAt returns what a transition needs for its rate to exceed a level, as far as terms can say.
 func (s *stepper) termsAt(t *transition, level float64, shared bool) []event.Term {
 	if shared || t.opaque || t.Rate > level {
 		return t.terms
 	}
 	degree := int(level / t.Rate)
-	for t.RateAt(degree) <= level {
+	for t.RateAt(degree) <= level && degree <= t.Servers {
 		degree++
+	}
+	if degree > t.Servers { // rounding has put the level at the peak
+		return never[:]
 	}
 	s.scaled = append(s.scaled[:0], t.terms...)
 	for i := range s.scaled {

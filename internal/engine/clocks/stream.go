@@ -15,9 +15,9 @@ import (
 type tick struct{ high, low uint64 }
 
 const (
-	// The fastest clock rings once in 2^finestCell ticks on average, and the slowest at least once
-	// in 2^coarsestCell.
-	finestCell, coarsestCell = 48, 116
+	// A clock at the greatest base rate rings once in 2^baseCell ticks on average. No clock may
+	// ring more often than once in 2^finestCell, or less often than once in 2^coarsestCell.
+	baseCell, finestCell, coarsestCell = 56, 36, 117
 
 	// farthest is the logarithm of the longest horizon.
 	farthest = 126
@@ -61,7 +61,8 @@ func start(horizon uint) tick {
 	return tick{end.high - back.high - borrow, low}
 }
 
-// ring is one ring of a clock. The clock's index breaks ties.
+// ring is one ring of a clock. The clock's index breaks ties, which are
+// about as rare as 1 in 10^11 at worst.
 type ring struct {
 	time  tick
 	clock int32
@@ -72,32 +73,13 @@ func (r *ring) before(other *ring) bool {
 	return r.time.less(other.time) || r.time == other.time && r.clock < other.clock
 }
 
-// scaleClocks measures every clock against the fastest.
-func (e *Engine) scaleClocks() error {
-	fastest := 0.0
-	for i := range e.clocks {
-		c := &e.clocks[i]
-		fraction, exponent := math.Frexp(c.peak)
-		if fraction == 0.5 {
-			exponent--
-		}
-		c.ceiling = math.Ldexp(1, exponent)
-		fastest = max(fastest, c.ceiling)
-	}
-	for i := range e.clocks {
-		c := &e.clocks[i]
-		if math.IsInf(fastest, 0) || fastest/c.ceiling > 1<<(coarsestCell-finestCell) {
-			return refuse("transition %q is over 10^20 times slower than the fastest", c.members[0].Name)
-		}
-		c.cell = finestCell + uint(math.Ilogb(fastest)-math.Ilogb(c.ceiling))
-	}
-	return nil
+// height returns where in its band a ring falls. A ring beyond the band's width does nothing.
+func (c *clock) height(word uint64) float64 {
+	return float64(word>>(64-splitmix.Precision)) / (1 << splitmix.Precision) * c.ceiling
 }
 
 // level returns the rate that a transition must exceed to fire at a ring.
-func (c *clock) level(word uint64) float64 {
-	return float64(word>>(64-splitmix.Precision)) / (1 << splitmix.Precision) * c.ceiling
-}
+func (c *clock) level(word uint64) float64 { return c.floor + c.height(word) }
 
 // next returns a clock's first ring after another at which some member could fire. Each cell of
 // time has its rings from its own number, so nothing before it need be known.
@@ -109,7 +91,7 @@ func (e *Engine) next(stream uint64, index int32, after *ring) (first ring) {
 		for k := range uint64(ruleset.Rings(number)) {
 			offset := tick{high: splitmix.Mix(number + (2*k+1)*splitmix.Gamma)}.shiftRight(128 - c.cell)
 			r := ring{cell.shiftLeft(c.cell).plus(offset), index, splitmix.Mix(number + (2*k+2)*splitmix.Gamma)}
-			if c.level(r.word) < c.peak && after.before(&r) && (!found || r.before(&first)) {
+			if c.height(r.word) < c.useful && after.before(&r) && (!found || r.before(&first)) {
 				first, found = r, true
 			}
 		}

@@ -2,7 +2,6 @@ package andl
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strings"
 
@@ -18,7 +17,7 @@ const (
 )
 
 var (
-	opening = regexp.MustCompile(`^(?i:[a-z]*pn)\b`)
+	opening = source.Pattern(`^(?i:[a-z]*pn)\b`)
 
 	sections    = []string{"functions", "constants", "places", "transitions", "observers"}
 	subheadings = map[string][]string{
@@ -64,7 +63,7 @@ type parser struct {
 // Starts reports whether a text opens as an ANDL file does.
 func Starts(text string) bool {
 	text = formula.SkipComments(text)
-	class := opening.FindString(text[:min(len(text), formula.MaxNameLength)])
+	class := opening().FindString(text[:min(len(text), formula.MaxNameLength)])
 	rest := formula.SkipComments(text[len(class):])
 	return class != "" && (strings.HasPrefix(rest, "[") || strings.HasPrefix(rest, "{"))
 }

@@ -5,15 +5,16 @@ package gspnnet
 
 import (
 	"cmp"
-	"regexp"
 	"strings"
+
+	"github.com/coalesce-spn/coalesce/internal/format/source"
 )
 
 const name = `[\pL_][\pL\pM\pN_]*`
 
 var (
 	// A number is a token, so that its exponent is not taken for a word.
-	token = regexp.MustCompile(`[\d.]+(?:[eE][-+]?\d+)?|#\s*` + name + `|` + name + `(?:\s*[(:])?|<>|[<>/!=]=|&&|\|\||\S`)
+	token = source.Pattern(`[\d.]+(?:[eE][-+]?\d+)?|#\s*` + name + `|` + name + `(?:\s*[(:])?|<>|[<>/!=]=|&&|\|\||\S`)
 
 	spellings = map[string]string{
 		"=": "==", "/=": "!=", "<>": "!=", "&": "&&", "and": "&&", "|": "||", "or": "||", "~": "!", "not": "!",
@@ -24,19 +25,19 @@ var (
 		"floor": "Floor", "ceil": "Ceil", "round": "Round", "abs": "Abs",
 	}
 
-	byCases      = regexp.MustCompile(`^(?:when|ever)\b`)
-	sameSubclass = regexp.MustCompile(`\bd\(\s*(` + name + `)\s*\)\s*(=|<>|/=)\s*(?:d\(\s*(` + name + `)\s*\)|(` + name + `))`)
-	neighbour    = regexp.MustCompile(`([!^])\s*(` + name + `)`)
-	everyColour  = regexp.MustCompile(`([<,+-]\s*)S(?:\s+(` + name + `)|\b)`)
-	shortForm    = regexp.MustCompile(`^(\d*|` + name + `\s)\s*S$`)
-	tuplePart    = regexp.MustCompile(`[<>\[\]]|S\s+` + name + `|` + name + `(?:\s*\[)?`)
-	plainWeight  = regexp.MustCompile(`^<([^<>]*)>$`)
+	byCases      = source.Pattern(`^(?:when|ever)\b`)
+	sameSubclass = source.Pattern(`\bd\(\s*(` + name + `)\s*\)\s*(=|<>|/=)\s*(?:d\(\s*(` + name + `)\s*\)|(` + name + `))`)
+	neighbour    = source.Pattern(`([!^])\s*(` + name + `)`)
+	everyColour  = source.Pattern(`([<,+-]\s*)S(?:\s+(` + name + `)|\b)`)
+	shortForm    = source.Pattern(`^(\d*|` + name + `\s)\s*S$`)
+	tuplePart    = source.Pattern(`[<>\[\]]|S\s+` + name + `|` + name + `(?:\s*\[)?`)
+	plainWeight  = source.Pattern(`^<([^<>]*)>$`)
 )
 
 // translate rewrites a formula. Only in one about colours are "!x" and "^x" neighbours.
 func translate(text string, colours bool) string {
-	text = sameSubclass.ReplaceAllStringFunc(text, func(test string) string {
-		parts := sameSubclass.FindStringSubmatch(test)
+	text = sameSubclass().ReplaceAllStringFunc(text, func(test string) string {
+		parts := sameSubclass().FindStringSubmatch(test)
 		set, member := parts[4], " in "
 		if set == "" {
 			set = "Subclass[" + parts[3] + "]"
@@ -47,12 +48,12 @@ func translate(text string, colours bool) string {
 		return parts[1] + member + set
 	})
 	if colours {
-		text = neighbour.ReplaceAllStringFunc(text, func(term string) string {
+		text = neighbour().ReplaceAllStringFunc(text, func(term string) string {
 			return term[1:] + map[byte]string{'!': "++", '^': "--"}[term[0]]
 		})
 	}
 	var closers []string
-	text = token.ReplaceAllStringFunc(text, func(t string) string {
+	text = token().ReplaceAllStringFunc(text, func(t string) string {
 		word, opens := strings.CutSuffix(t, "(")
 		word = strings.Join(strings.Fields(word), "")
 		switch last := len(closers) - 1; {
@@ -69,7 +70,7 @@ func translate(text string, colours bool) string {
 		return respell(word)
 	})
 	text = strings.TrimSpace(text)
-	if cases := strings.TrimRight(text, "; "); byCases.MatchString(cases) {
+	if cases := strings.TrimRight(text, "; "); byCases().MatchString(cases) {
 		return cases + ";"
 	}
 	return strings.TrimSuffix(text, ";")
@@ -92,7 +93,7 @@ func translateGuard(text string) string {
 // translateWeight takes the number of classes of the arc's place.
 func translateWeight(text string, arity int) string {
 	if arity == 0 {
-		return translate(plainWeight.ReplaceAllString(text, "$1"), false)
+		return translate(plainWeight().ReplaceAllString(text, "$1"), false)
 	}
 	return translateMultiset(text, arity)
 }
@@ -100,7 +101,7 @@ func translateWeight(text string, arity int) string {
 // variables returns the names that stand bare in the tuples of an arc's function.
 func variables(function string) (names []string) {
 	brackets, inTuple := 0, false
-	for _, part := range tuplePart.FindAllString(function, -1) {
+	for _, part := range tuplePart().FindAllString(function, -1) {
 		switch {
 		case strings.HasSuffix(part, "["):
 			brackets++
@@ -119,11 +120,11 @@ func variables(function string) (names []string) {
 // translateMultiset reads "S" as all colours, and "S A" as those of a subclass. Alone,
 // "2 S" has every tuple twice.
 func translateMultiset(text string, arity int) string {
-	if short := shortForm.FindStringSubmatch(text); short != nil {
+	if short := shortForm().FindStringSubmatch(text); short != nil {
 		return short[1] + "<All" + strings.Repeat(",All", arity-1) + ">"
 	}
-	text = everyColour.ReplaceAllStringFunc(text, func(term string) string {
-		parts := everyColour.FindStringSubmatch(term)
+	text = everyColour().ReplaceAllStringFunc(text, func(term string) string {
+		parts := everyColour().FindStringSubmatch(term)
 		return parts[1] + cmp.Or(parts[2], "All")
 	})
 	return translate(text, true)

@@ -3,7 +3,6 @@ package pnml
 import (
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -64,7 +63,7 @@ func (r *reader) annotation(parent, e *source.Element) error {
 var inertTools = []string{"nupn", "prom", "org.pnml.tool"}
 
 // behaviour matches the words with which tools add timing or firing rules.
-var behaviour = regexp.MustCompile(`(?i)\brate|rates?\b|delay|\btim(e|ed|ing)\b|distribution|stochastic|immediate|priorit|weight|server|capacit|inhibit|reset|guard|marking`)
+var behaviour = source.Pattern(`(?i)\brate|rates?\b|delay|\btim(e|ed|ing)\b|distribution|stochastic|immediate|priorit|weight|server|capacit|inhibit|reset|guard|marking`)
 
 // toolSpecific refuses an unknown tool's data where timing and kinds of arc
 // would be kept, and elsewhere if its words suggest them.
@@ -92,11 +91,11 @@ func (r *reader) toolSpecific(parent, e *source.Element) error {
 
 func mentionsBehaviour(data *source.Element) bool {
 	for e := range data.All() {
-		if behaviour.MatchString(e.Name) || behaviour.MatchString(e.Text) {
+		if behaviour().MatchString(e.Name) || behaviour().MatchString(e.Text) {
 			return true
 		}
 		for _, a := range e.Attrs {
-			if behaviour.MatchString(a.Name) || behaviour.MatchString(a.Value) {
+			if behaviour().MatchString(a.Name) || behaviour().MatchString(a.Value) {
 				return true
 			}
 		}

@@ -4,7 +4,6 @@ import (
 	"bytes"
 	"fmt"
 	"io"
-	"regexp"
 	"strconv"
 	"strings"
 	"unicode"
@@ -123,13 +122,13 @@ func (w *writer) arcs() {
 	}
 }
 
-var plainID = regexp.MustCompile(`^[A-Za-z_][A-Za-z0-9_]{0,99}$`)
+var plainID = source.Pattern(`^[A-Za-z_][A-Za-z0-9_]{0,99}$`)
 
 // chooseIDs makes a node's name its id wherever it can be one.
 func (w *writer) chooseIDs() {
 	var ids []string
 	claim := func(name string) {
-		if !plainID.MatchString(name) || w.taken[name] {
+		if !plainID().MatchString(name) || w.taken[name] {
 			name = ""
 		}
 		ids, w.taken[name] = append(ids, name), true

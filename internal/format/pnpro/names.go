@@ -1,7 +1,6 @@
 package pnpro
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -10,6 +9,7 @@ import (
 	"golang.org/x/text/unicode/norm"
 
 	"github.com/coalesce-spn/coalesce/internal/format/formula"
+	"github.com/coalesce-spn/coalesce/internal/format/source"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -28,15 +28,15 @@ var reserved = strings.Fields(`True False Infinite clock Act PROB_TA in is CN Ca
 var reservedInFormulas = strings.Fields(`fact comb sqrt pow inv max min or and not FLUSH id o u`)
 
 var (
-	identifierShape = regexp.MustCompile(`^[A-Za-z_]\w*$`)
-	unspellable     = regexp.MustCompile(`\W+`)
+	identifierShape = source.Pattern(`^[A-Za-z_]\w*$`)
+	unspellable     = source.Pattern(`\W+`)
 )
 
 // longest leaves room for a number that tells two names apart.
 const longest = formula.MaxNameLength - 20
 
 func isIdentifier(name string) bool {
-	return len(name) <= longest && identifierShape.MatchString(name) && !slices.Contains(reserved, name)
+	return len(name) <= longest && identifierShape().MatchString(name) && !slices.Contains(reserved, name)
 }
 
 // fitsFormulas reports whether the solvers can read an identifier as a place in a formula.
@@ -52,7 +52,7 @@ func identifier(name string) string {
 		}
 		return r
 	}, norm.NFD.String(name))
-	name = strings.Trim(unspellable.ReplaceAllString(name, "_"), "_")
+	name = strings.Trim(unspellable().ReplaceAllString(name, "_"), "_")
 	name = name[:min(len(name), longest)]
 	if !isIdentifier(name) || !fitsFormulas(name) {
 		name = "n_" + name

@@ -3,7 +3,6 @@ package source
 import (
 	"bytes"
 	"io"
-	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -32,7 +31,7 @@ type Text struct {
 }
 
 var (
-	declaration = regexp.MustCompile(`^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"'>]*)["']`)
+	declaration = Pattern(`^\s*<\?xml[^>]*?\sencoding\s*=\s*["']([^"'>]*)["']`)
 	lineEnds    = strings.NewReplacer("\r\r\n", "\n", "\r\n", "\n", "\r", "\n", "\u0085", "\n", "\u2028", "\n", "\u2029", "\n")
 )
 
@@ -87,7 +86,7 @@ func detect(data []byte) (enc encoding.Encoding, guessed bool, err error) {
 	case starts("\xfe\xff"), len(data) > 1 && data[0] == 0 && data[1] != 0:
 		return unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM), false, nil
 	}
-	if m := declaration.FindSubmatch(data[:min(len(data), 1024)]); m != nil {
+	if m := declaration().FindSubmatch(data[:min(len(data), 1024)]); m != nil {
 		enc, err = declared(string(m[1]))
 		return enc, false, err
 	}

@@ -3,7 +3,6 @@ package spn
 // The spelling of names in a written file.
 
 import (
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -16,7 +15,7 @@ var (
 	keywords = slices.Concat(clauseWords, []string{wordDegree, wordInf, wordAll, "capacity"})
 
 	// wholeIndices matches the indices that reading spells just as they stand.
-	wholeIndices = regexp.MustCompile(`^\[(?:0|-?[1-9]\d{0,8})(?:,(?:0|-?[1-9]\d{0,8})){0,31}\]$`)
+	wholeIndices = source.Pattern(`^\[(?:0|-?[1-9]\d{0,8})(?:,(?:0|-?[1-9]\d{0,8})){0,31}\]$`)
 )
 
 // spellAll spells distinct names so that they stay distinct.
@@ -51,7 +50,7 @@ func readable(name string) string {
 }
 
 func spell(name string) string {
-	if word := stem(name); isWord(word) && (word == name || wholeIndices.MatchString(name[len(word):])) {
+	if word := stem(name); isWord(word) && (word == name || wholeIndices().MatchString(name[len(word):])) {
 		return name
 	}
 	return quote(name)

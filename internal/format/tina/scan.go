@@ -2,7 +2,6 @@ package tina
 
 import (
 	"fmt"
-	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -15,7 +14,7 @@ import (
 
 var (
 	keywords = []string{"net", "tr", "pl", "pr", "nt", "lb"}
-	window   = regexp.MustCompile(`^([\[\]])\s*(\d+)\s*,\s*(\d+|[wW])\s*([\[\]])`)
+	window   = source.Pattern(`^([\[\]])\s*(\d+)\s*,\s*(\d+|[wW])\s*([\[\]])`)
 	scales   = map[string]int{"": 1, "K": 1e3, "M": 1e6, "G": 1e9}
 )
 
@@ -153,7 +152,7 @@ func (s *scanner) window() bool {
 		return false
 	}
 	const longest = 200
-	parts := window.FindStringSubmatch(s.rest[:min(len(s.rest), longest)])
+	parts := window().FindStringSubmatch(s.rest[:min(len(s.rest), longest)])
 	if parts == nil {
 		s.unexpected("a time window", "write it like [0,5], ]2,3[ or [1,w[")
 		return false

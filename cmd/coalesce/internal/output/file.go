@@ -38,6 +38,9 @@ func Claim(path string) (*File, error) {
 	return f, err
 }
 
+// Unclaimed names a result file, only to look at it and at its Partials.
+func Unclaimed(path string) *File { return &File{Path: followed(path)} }
+
 // followed returns the end of a chain of links, which need not exist.
 func followed(path string) string {
 	const longestChain = 40

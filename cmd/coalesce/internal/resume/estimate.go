@@ -3,9 +3,7 @@ package resume
 import (
 	"bytes"
 	"context"
-	"errors"
 	"hash/crc32"
-	"os"
 	"time"
 
 	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/output"
@@ -55,14 +53,8 @@ func KeepLength(ctx context.Context, t *Target, job *estimate.Job) {
 
 // begun returns the head of a file, if that is of the target's run in all but the length.
 func (t *Target) begun(ctx context.Context, path string) *saved.Head {
-	file, err := saved.Open(ctx, path)
-	if err != nil {
-		return nil
-	}
-	defer file.Close()
-	_, noNote := os.Stat(output.NoteOf(path))
-	d, err := t.document(ctx, file, noNote == nil)
-	if err != nil && (!errors.Is(err, saved.ErrCut) || d.Checkpoint == nil) {
+	d := t.peek(ctx, path)
+	if d == nil || d.Run.Kind == "" || d.List == 0 && d.Checkpoint == nil {
 		return nil
 	}
 	head := d.Head

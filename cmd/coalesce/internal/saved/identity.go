@@ -79,7 +79,7 @@ func (r *Run) SetLength(l estimate.Length) { r.RunSteps, r.RunTime = l.Steps, l.
 // Family names the engines that draw the same samples as one.
 func Family(engine string) string {
 	if slices.Contains(plan.Engines, engine) {
-		return "coupling"
+		return plan.Coupling
 	}
 	return engine
 }
@@ -129,7 +129,7 @@ func (id *Identity) settings() [][2]string {
 		{"--distribution", fmt.Sprintf("%q", r.Distributions)},
 		{"-n", strconv.Itoa(r.N)},
 		{"the family of the --engine", r.Family},
-		{"the order in which product draws the places (which another release can change)", r.Order},
+		{"the order in which the engine draws the places (which another release can change)", r.Order},
 		{"the length of a replication", fmt.Sprintf("%d steps in time %v", r.RunSteps, r.RunTime)},
 	}
 }
