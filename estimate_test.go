@@ -53,7 +53,7 @@ func TestIntervalsCoverAsOftenAsTheySay(t *testing.T) {
 			t.Parallel()
 			tokens, throughput, err := testnet.Explore(net).Means(net)
 			testnet.Must(t, err)
-			sampler, err := coalesce.NewSampler(t.Context(), net, coalesce.Options{Workers: 1})
+			sampler, err := coalesce.NewSampler(t.Context(), net, coalesce.Options{Engine: "solved", Workers: 1}) // the quickest starts
 			testnet.Must(t, err)
 			var hits [3]int
 			for seed := range uint64(runs) {

@@ -3,7 +3,6 @@ package bench_test
 import (
 	"context"
 	"fmt"
-	"log"
 
 	"github.com/coalesce-spn/coalesce/bench"
 )
@@ -12,11 +11,11 @@ import (
 func Example() {
 	rows, err := bench.Select([]string{"phil:10"})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	result, err := bench.Run(context.Background(), rows[0], bench.Settings{Samples: 2})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	fmt.Println(result.States, "markings; the paper has", result.Paper.States)
 	fmt.Println("the baseline draws the same:", result.Baseline.Digest == result.Digest)

@@ -3,7 +3,6 @@ package coupling_test
 import (
 	"context"
 	"fmt"
-	"log"
 	"math/big"
 
 	"github.com/coalesce-spn/coalesce/coupling"
@@ -18,24 +17,24 @@ import (
 func Example() {
 	net, err := models.New("loop:3,4", models.DefaultRateSeed)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	ctx := context.Background()
 	analysis, err := saturation.Analyse(ctx, net, saturation.Options{})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	rules, err := update.New(ctx, analysis, mdd.Config{})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	coupler, err := coupling.New(ctx, rules, coupling.MDD, coupling.Options{})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	for outcome, err := range coupler.Samples(ctx, 1, 3, 1) {
 		if err != nil {
-			log.Fatal(err)
+			panic(err)
 		}
 		fmt.Println(outcome.Markings[0])
 	}
@@ -52,16 +51,16 @@ func Example() {
 func Example_paper() {
 	net, err := models.New("loop:3,4", models.DefaultRateSeed)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	ctx := context.Background()
 	analysis, err := saturation.Analyse(ctx, net, saturation.Options{Order: []int{0, 1, 2}})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	rules, err := update.New(ctx, analysis, mdd.Config{})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	sets := mdd.New(len(net.Places), mdd.Config{})
 	defer sets.Close()
@@ -69,7 +68,7 @@ func Example_paper() {
 	defer space.Close()
 	psi, _, err := rules.Relations(ctx, space)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	err = sets.Try(ctx, func() {
 		all := analysis.Recurrent(sets)
@@ -85,7 +84,7 @@ func Example_paper() {
 		}
 	})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	// Output:
 	// [2 0 2]

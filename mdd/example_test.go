@@ -3,7 +3,6 @@ package mdd_test
 import (
 	"context"
 	"fmt"
-	"log"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/mdd"
@@ -27,7 +26,7 @@ func Example() {
 		fmt.Println(f.Count(boards), "solutions, from", f.First(boards))
 	})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	// Output: 92 solutions, from [0 4 7 5 2 6 1 3]
 }

@@ -3,7 +3,6 @@ package mxd_test
 import (
 	"context"
 	"fmt"
-	"log"
 
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/mxd"
@@ -25,7 +24,7 @@ func Example() {
 		move = space.Restrict(space.Any(0, 1), nil, pairs.Apply(mdd.Intersection, adds(0, -3), adds(1, 3)))
 	})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	err = sets.Try(context.Background(), func() {
 		for set := sets.Singleton([]int32{8, 0}); set != mdd.Empty; set = space.PostImage(set, move) {
@@ -33,7 +32,7 @@ func Example() {
 		}
 	})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	// Output:
 	// [8 0]

@@ -3,7 +3,6 @@ package saturation_test
 import (
 	"context"
 	"fmt"
-	"log"
 
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/models"
@@ -14,17 +13,17 @@ import (
 func Example() {
 	net, err := models.New("phil:100", models.DefaultRateSeed)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	ctx := context.Background()
 	analysis, err := saturation.Analyse(ctx, net, saturation.Options{})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	f := mdd.New(len(net.Places), mdd.Config{})
 	defer f.Close()
 	if err := f.Try(ctx, func() { fmt.Println(analysis.Status(), f.Count(analysis.Reachable(f))) }); err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	// Output: ergodic 44553021241595203874223731443559911575781376
 }

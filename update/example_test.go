@@ -3,7 +3,6 @@ package update_test
 import (
 	"context"
 	"fmt"
-	"log"
 
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/models"
@@ -15,16 +14,16 @@ import (
 func Example() {
 	net, err := models.New("loop:3,4", models.DefaultRateSeed)
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	ctx := context.Background()
 	analysis, err := saturation.Analyse(ctx, net, saturation.Options{})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	rules, err := update.New(ctx, analysis, mdd.Config{})
 	if err != nil {
-		log.Fatal(err)
+		panic(err)
 	}
 	for _, rule := range rules.Rules() {
 		fmt.Printf("%s with the chance %.3f\n", net.Transitions[rule.Transition].Name, rule.Width/rules.Lambda())

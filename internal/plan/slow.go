@@ -114,7 +114,7 @@ func (p *Planner) openSolved(ctx context.Context, w Wish) (Sampler, error) {
 // since the diagram of such a net is slow to build.
 func (p *Planner) clocksSuitStructure(ctx context.Context, w Wish) bool {
 	givers := int64(clocks.MostGivers(p.Net))
-	return w.Survivors == 0 && givers > manyGivers && p.tryClocksOnStructure(ctx, min(structureWork*givers*givers, namedClocksWork))
+	return p.Markov() && w.Survivors == 0 && givers > manyGivers && p.tryClocksOnStructure(ctx, min(structureWork*givers*givers, namedClocksWork))
 }
 
 func (p *Planner) suitsClocks(ctx context.Context, w Wish) bool {
@@ -184,7 +184,7 @@ func (p *Planner) openClocks(ctx context.Context, w Wish) (Sampler, error) {
 	if w.Survivors > 0 {
 		return nil, &engine.Refusal{Engine: Clocks, Reason: "it holds intervals of tokens, and cannot tell which markings are left"}
 	}
-	if p.clocks == nil && !(p.Markov() && p.clocksSuitStructure(ctx, w)) {
+	if p.clocks == nil && !p.clocksSuitStructure(ctx, w) {
 		if err := p.tryClocks(ctx, namedClocksWork); err != nil {
 			return nil, p.explainOpenNet(ctx, err)
 		}

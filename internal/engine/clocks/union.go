@@ -25,10 +25,10 @@ func (u *union) begin() { u.parts++ }
 
 // add gives the tokens of a place in the present part. The parts since it was last added had others.
 func (u *union) add(place int, tokens, others interval) {
-	switch last := u.last[place]; {
-	case last == u.parts:
+	switch u.last[place] {
+	case u.parts:
 		return
-	case last == 0:
+	case 0:
 		u.places = append(u.places, place)
 		u.tokens[place] = tokens
 	default:
