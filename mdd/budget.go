@@ -113,5 +113,5 @@ func reserve[T node | Edge](f *Forest, items []T, more, itemBytes int) []T {
 	}
 	f.hold(size * itemBytes) // both arrays, while one is copied to the other
 	f.hold((size - cap(items)) * itemBytes)
-	return append(make([]T, 0, size), items...)
+	return append(inHugePages(make([]T, 0, size)), items...)
 }

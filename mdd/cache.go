@@ -73,7 +73,7 @@ func (f *Forest) growCache() {
 	}
 	f.hold(len(f.entries) * entryBytes)
 	old := f.entries
-	f.entries = make([]entry, size)
+	f.entries = inHugePages(make([]entry, size))
 	for _, e := range old {
 		if e.tag != 0 {
 			*f.slot(e.tag, e.a, e.b) = e

@@ -235,7 +235,7 @@ func (f *Forest) rehash(size int) {
 	if size == len(f.table) {
 		clear(f.table)
 	} else {
-		f.table = make([]Node, size)
+		f.table = inHugePages(make([]Node, size))
 	}
 	for n := 1; n < len(f.nodes); n++ {
 		if f.nodes[n].level != freeLevel {
