@@ -3,11 +3,14 @@ package coalesce
 import (
 	"cmp"
 	"context"
+	"errors"
 	"fmt"
 	"math/big"
+	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/method/exact"
 	"github.com/coalesce-spn/coalesce/internal/method/measure"
+	"github.com/coalesce-spn/coalesce/internal/method/product"
 	"github.com/coalesce-spn/coalesce/internal/plan"
 	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
@@ -82,6 +85,9 @@ func Solve(ctx context.Context, net *petri.Net, o SolveOptions, options Options)
 }
 
 func (s *Solution) byProduct(ctx context.Context, planner *plan.Planner, request *measure.Request) (*measure.Means, error) {
+	if means, err := s.byConvolution(ctx, planner, request); !errors.Is(err, product.ErrNeedsDiagram) {
+		return means, err
+	}
 	law, err := planner.Product(ctx)
 	if err != nil {
 		return nil, err
@@ -100,6 +106,24 @@ func (s *Solution) byProduct(ctx context.Context, planner *plan.Planner, request
 	means, err := law.Means(ctx, request)
 	if err == nil {
 		*s = solved
+	}
+	return means, err
+}
+
+func (s *Solution) byConvolution(ctx context.Context, planner *plan.Planner, request *measure.Request) (*measure.Means, error) {
+	phase.Begin(ctx, phase.ProductForm)
+	network, err := product.NewNetwork(ctx, planner.Net, planner.Budget.Memory)
+	if err != nil {
+		return nil, err
+	}
+	defer network.Close()
+	if err := plan.CheckDistributions(request, slices.Repeat([]int{network.Tokens}, len(planner.Net.Places))); err != nil {
+		return nil, err
+	}
+	means, err := network.Means(ctx, request)
+	if err == nil {
+		d := network.Describe()
+		*s = Solution{Method: plan.Product, States: network.States(), Description: append([]string{d.Summary}, d.Queues...), LogConstant: network.LogConstant()}
 	}
 	return means, err
 }

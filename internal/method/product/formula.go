@@ -132,6 +132,9 @@ func (f *frontier) add(v visit, mass wide.Number) (bytes int) {
 
 // outcomes returns the values that a formula of the variables takes, and their chances.
 func (s *summer) outcomes(f *petri.Formula, queued []int, chance float64) (values []float64, masses []wide.Number, err error) {
+	if s.marginal && len(slices.Compact(slices.Sorted(f.Places()))) > 1 {
+		return nil, nil, ErrNeedsDiagram
+	}
 	memory := newLedger(s.ctx, s.memory, "summing a measure")
 	defer memory.Close()
 	m := residual.New(func(bytes int) { memory.bytes += int64(bytes) })

@@ -37,7 +37,7 @@ func (s *summer) mean(f *petri.Formula) (wide.Signed, error) {
 		return s.sum(s.inVariables(f))
 	}
 	mean, err := s.meanByOperands(f)
-	if err != nil || mean.Left() >= leastLeft || s.oftenReaches(f, leastLeft*mean.Size().Float()) {
+	if err != nil || mean.Left() >= leastLeft || !s.marginal && s.oftenReaches(f, leastLeft*mean.Size().Float()) {
 		return mean, err
 	}
 	mean, err = s.sum(s.inVariables(f))

@@ -109,6 +109,9 @@ type Law struct {
 	diagram  *diagram // of the places in no queue
 	queues   []*queue
 	variable []int // by place: its level, or the number of levels + its queue
+
+	// marginal says that the diagram is right only for one place at a time. See Network.
+	marginal bool
 }
 
 // Analyser explores a net: the one given to [New], or the bounded part of an open one.

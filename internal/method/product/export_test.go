@@ -1,0 +1,4 @@
+package product
+
+// Convolved is NewNetwork for a network of any size.
+var Convolved = convolved
