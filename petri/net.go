@@ -39,6 +39,11 @@ type Place struct {
 
 	// Folded names the coloured place of which this is one colour, or is empty.
 	Folded string
+
+	// Unit, if positive, numbers the sequential process to which the place belongs. Related
+	// units should have nearby numbers. It is only a hint for the order of the places in
+	// decision diagrams, so a wrong one costs time and changes no result.
+	Unit int
 }
 
 // Arc joins a transition to a place.

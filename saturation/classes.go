@@ -2,24 +2,36 @@ package saturation
 
 import (
 	"math/rand/v2"
+	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // classify sets the status of a bounded net and its witnesses, and returns its one
-// closed class, if it has one. The usual case, an ergodic net, costs one backward
-// saturation.
+// closed class, if it has one. Where neither the structure nor the sinks settle the matter,
+// an ergodic net costs one backward saturation.
 func (x *explorer) classify(a *reach.Facts, ahead *saturator, reachable mdd.Node) mdd.Node {
 	f := x.forest
 	if trapped := ahead.trapped(reachable); trapped != mdd.Empty {
 		a.Status, a.Witness = reach.Timeless, x.transitions(x.pathTo(trapped))
 		return mdd.Empty
 	}
-	if dead := ahead.firings.dead(reachable); dead != mdd.Empty {
+	if x.staysLive() {
+		a.Status = reach.Ergodic
+		return reachable
+	}
+	sinks := x.sinks(reachable)
+	if dead := ahead.firings.dead(sinks); dead != mdd.Empty {
 		a.Status, a.Witness = reach.Deadlock, x.transitions(x.pathTo(dead))
 		return mdd.Empty
+	}
+	if x.leadHome(sinks) {
+		a.Status = reach.Ergodic
+		return reachable
 	}
 	behind := x.newSaturator(backward, everyEvent, x.capped(petri.MaxTokens))
 
@@ -35,7 +47,8 @@ func (x *explorer) classify(a *reach.Facts, ahead *saturator, reachable mdd.Node
 		class = f.Keep(x.closedClass(noReturn, ahead, behind))
 		if elsewhere := escaping(class); elsewhere != mdd.Empty {
 			other := f.Keep(x.closedClass(elsewhere, ahead, behind))
-			a.Status, a.Witness, a.OtherWitness = reach.Reducible, x.transitions(x.pathTo(class)), x.transitions(x.pathTo(other))
+			a.Status = reach.Reducible
+			a.Witness, a.OtherWitness = x.transitions(x.pathToClass(class, reachable)), x.transitions(x.pathToClass(other, reachable))
 			return mdd.Empty
 		}
 	} else if !alone {
@@ -45,6 +58,13 @@ func (x *explorer) classify(a *reach.Facts, ahead *saturator, reachable mdd.Node
 		a.Status = reach.Transient
 	}
 	return class
+}
+
+// staysLive reports whether the structure proves that every firing can be undone, and something
+// can fire. The markings are then one class, and none is dead.
+func (x *explorer) staysLive() bool {
+	return structure.Undoable(x.system.Net) &&
+		slices.ContainsFunc(x.system.Events, func(e event.Event) bool { return e.Enabled(x.system.Initial) })
 }
 
 // closedClass returns a closed class inside a non-empty set that no firing

@@ -52,6 +52,20 @@ func (d *draft) slot(value int32) int32 {
 	return fresh - 1
 }
 
+// child returns the child of a value, which is Empty if it has no edge.
+func (d *draft) child(value int32) mdd.Node {
+	var known int32
+	if value >= denseValues {
+		known = d.sparse[value]
+	} else if value >= 0 && int(value) < len(d.dense) {
+		known = d.dense[value]
+	}
+	if known == 0 {
+		return mdd.Empty
+	}
+	return d.edges[known-1].Child
+}
+
 // open starts the draft with edges that none of the moves has seen.
 func (d *draft) open(edges []mdd.Edge, moves int) {
 	for _, e := range edges {

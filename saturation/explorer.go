@@ -9,6 +9,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/internal/structure/residual"
 	"github.com/coalesce-spn/coalesce/mdd"
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // settings tune one exploration. The zero value is valid.
@@ -16,6 +17,14 @@ type settings struct {
 	Forest    mdd.Config
 	Bounds    []int // by place: a proven bound or structure.NoBound; may be nil
 	MaxTokens int
+	Lookout   *lookout // may be nil
+
+	// Reachable, if not nil, has the reachable markings, as a trial found them.
+	Reachable flat.Layers
+
+	// ShareTails lets events that end alike share their results. That saves work, so the trials
+	// whose work decides a released order do without it.
+	ShareTails bool
 }
 
 // explorer holds the state of one analysis.
@@ -25,7 +34,8 @@ type explorer struct {
 	forest  *mdd.Forest
 	options settings
 	machine *residual.Machine
-	lenient bool // pass over an assignment that has no valid value
+	lenient bool       // pass over an assignment that has no valid value
+	growing *saturator // the last that sought the reachable markings
 
 	// The immediate transitions as events that are enabled where any variant would be.
 	urgent []event.Event
@@ -45,12 +55,9 @@ func explore(ctx context.Context, system *event.System, options settings) (*reac
 
 func (x *explorer) analyse(a *reach.Facts) {
 	f := x.forest
-	reachable, ahead, proof := x.reachable()
-	if proof != nil {
-		x.checkRatesAlong(proof.prefix, proof.loop)
-		if a.Status, a.Witness = reach.Timeless, x.transitions(proof.prefix); !x.stopsTime(proof.prefix) {
-			a.Status, a.Repeat, a.Growing = reach.Unbounded, x.transitions(proof.loop), x.system.Place[proof.level]
-		}
+	reachable, ahead, verdict := x.markings()
+	if verdict != nil {
+		*a = *verdict
 		return
 	}
 	phase.Begin(x.ctx, phase.SteadyState)
@@ -70,6 +77,31 @@ func (x *explorer) analyse(a *reach.Facts) {
 	default:
 		a.Passed = nil
 	}
+}
+
+// verdictOf returns the facts of a net whose markings never end.
+func (x *explorer) verdictOf(proof *pump) *reach.Facts {
+	x.checkRatesAlong(proof.prefix, proof.loop)
+	a := &reach.Facts{Status: reach.Timeless, Witness: x.transitions(proof.prefix)}
+	if !x.stopsTime(proof.prefix) {
+		a.Status, a.Repeat, a.Growing = reach.Unbounded, x.transitions(proof.loop), x.system.Place[proof.level]
+	}
+	return a
+}
+
+// markings is reachable, which it spares where the result can be had without saturation.
+func (x *explorer) markings() (mdd.Node, *saturator, *reach.Facts) {
+	if l := x.options.Lookout; l != nil && l.verdict != nil && x.options.Reachable == nil {
+		return mdd.Empty, nil, l.verdict
+	}
+	set := flat.Import(x.forest, x.options.Reachable)
+	if set == mdd.Empty {
+		set = x.closedNetwork()
+	}
+	if set == mdd.Empty {
+		return x.reachable()
+	}
+	return set, x.newSaturator(forward, everyEvent, x.capped(petri.MaxTokens)), nil
 }
 
 func newExplorer(ctx context.Context, system *event.System, options settings) *explorer {

@@ -11,6 +11,7 @@ type fence struct {
 	caps    []int32
 	clipped []bool
 	onClip  func() // called at the first such firing, if not nil
+	watch   func() // called whenever a node grows, if not nil
 }
 
 func (f *fence) clip(level int32) {

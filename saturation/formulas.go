@@ -57,11 +57,16 @@ func (x *explorer) where(arcs *event.Event, table *residual.Table, leaf int) str
 	return "where " + strings.Join(parts, ", ")
 }
 
+// assigns reports whether a net has assignments, whose events are found only with its markings.
+func assigns(net *petri.Net) bool {
+	return slices.ContainsFunc(net.Transitions, func(t petri.Transition) bool { return len(t.Assignments) > 0 })
+}
+
 // findVariants adds an event for each new effect that an assignment has in the
 // markings found so far, and reports whether there was one.
 func (x *explorer) findVariants(s *saturator, reachable mdd.Node) bool {
 	f, net := x.forest, x.system.Net
-	if !slices.ContainsFunc(net.Transitions, func(t petri.Transition) bool { return len(t.Assignments) > 0 }) {
+	if !assigns(net) {
 		return false
 	}
 	sets := map[bool]flat.Layers{false: flat.Of(f, reachable), true: flat.Of(f, s.visited(s.passed(reachable)))}

@@ -14,7 +14,8 @@ import (
 
 func chosen(t *testing.T, net *petri.Net) []int {
 	t.Helper()
-	places, err := order.Choose(t.Context(), net, structure.PSemiflows(t.Context(), net), trials{})
+	flows := structure.PSemiflows(t.Context(), net)
+	places, _, err := order.Choose(t.Context(), net, flows, newTrials(net, settings{Bounds: structure.PlaceBounds(net, flows), Lookout: &lookout{}}))
 	testnet.Must(t, err)
 	if !slices.Equal(slices.Sorted(slices.Values(places)), testnet.Declared(net)) {
 		t.Fatalf("%s: %v is not an order of the places", net.Name, places)
@@ -25,10 +26,10 @@ func chosen(t *testing.T, net *petri.Net) []int {
 // swept counts, for each transition, the edges in the levels that it spans.
 func swept(t *testing.T, net *petri.Net, places []int) (edges int) {
 	system := event.New(net, places)
-	set, _, err := trials{}.Probe(t.Context(), system, nil, -1)
+	trial, err := new(trials).Probe(t.Context(), system, nil, -1, false)
 	testnet.Must(t, err)
 	for _, e := range system.Events {
-		_, spanned := set[e.Terms[0].Level : e.Terms[len(e.Terms)-1].Level+1].Size()
+		_, spanned := trial.Set[e.Terms[0].Level : e.Terms[len(e.Terms)-1].Level+1].Size()
 		edges += spanned
 	}
 	return edges

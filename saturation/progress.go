@@ -1,6 +1,8 @@
 package saturation
 
 import (
+	"slices"
+
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/structure/residual"
 	"github.com/coalesce-spn/coalesce/mdd"
@@ -13,7 +15,33 @@ type progress struct {
 	level int32 // the next that it reads
 	state residual.State
 	kin   *readings // nil for an event with no condition
+	next  *progress // for a tail, that of the terms below its first
 }
+
+// tails holds one progress for each list of terms in which some event with no condition ends.
+// Events that end alike then share their cached results.
+type tails map[tail]*progress
+
+type tail struct {
+	first event.Term
+	rest  *progress
+}
+
+// begin is explorer.begin for an event with no condition.
+func (ts tails) begin(f *mdd.Forest, terms []event.Term) *progress {
+	p := ended
+	for _, term := range slices.Backward(terms) {
+		key := tail{term, p}
+		if ts[key] == nil {
+			ts[key] = &progress{tag: f.NewTags(1), level: term.Level, next: p}
+		}
+		p = ts[key]
+	}
+	return p
+}
+
+// ended is the progress after the last term of a tail. Nothing is cached for it.
+var ended = &progress{level: residual.Decided}
 
 // readings holds every progress of one operation on one event.
 type readings struct {
@@ -34,7 +62,7 @@ func (r *readings) at(state residual.State) *progress {
 	p, known := r.byState[state]
 	if !known {
 		if level := r.machine.Level(state); level != residual.Decided || r.machine.Holds(state) {
-			p = &progress{r.forest.NewTags(1), level, state, r}
+			p = &progress{tag: r.forest.NewTags(1), level: level, state: state, kin: r}
 		}
 		r.forest.Claim(64)
 		r.byState[state] = p
@@ -51,5 +79,8 @@ func (p *progress) after(level, tokens int32) *progress {
 }
 
 func (p *progress) read(tokens int32) *progress {
+	if p.next != nil {
+		return p.next
+	}
 	return p.kin.at(p.kin.machine.Next(p.state, p.level, tokens))
 }

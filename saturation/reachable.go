@@ -12,6 +12,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/structure/flat"
+	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -42,10 +43,10 @@ func (x *explorer) firstCap() int {
 }
 
 // reachable returns the reachable tangible markings with the saturator that found
-// them, or a proof that the markings never end.
-func (x *explorer) reachable() (mdd.Node, *saturator, *pump) {
+// them, or else a verdict: that the markings never end, or one of the lookout's.
+func (x *explorer) reachable() (mdd.Node, *saturator, *reach.Facts) {
 	if proof := x.pumpByWalking(quickSearch); proof != nil {
-		return mdd.Empty, nil, proof
+		return mdd.Empty, nil, x.verdictOf(proof)
 	}
 	f := x.forest
 	defer f.LimitWork(-1)
@@ -57,12 +58,19 @@ func (x *explorer) reachable() (mdd.Node, *saturator, *pump) {
 	for tokens = min(tokens, highest); ; tokens = int(min(int64(tokens)*capGrowth, int64(highest))) {
 		within, set := x.capped(tokens), mdd.Empty
 		within.onClip = func() { f.LimitWork(work) }
+		if l := x.options.Lookout; l != nil {
+			within.watch = l.watch(x)
+		}
 		if growing >= 0 {
 			f.LimitWork(work)
 		}
 		var s *saturator
 		err := f.Try(x.ctx, func() { set, s = x.grow(within) })
 		f.LimitWork(-1)
+		within.watch = nil
+		if errors.Is(err, errDoomed) {
+			return mdd.Empty, nil, x.options.Lookout.verdict
+		}
 		if level := slices.Index(within.clipped, true); level >= 0 {
 			growing, reached = level, tokens
 		} else if err == nil {
@@ -76,7 +84,7 @@ func (x *explorer) reachable() (mdd.Node, *saturator, *pump) {
 			x.checkRates(flat.Of(f, set), nil)
 		}
 		if proof := x.pumpBeyond(set, within); proof != nil {
-			return mdd.Empty, nil, proof
+			return mdd.Empty, nil, x.verdictOf(proof)
 		}
 		if err != nil || tokens == highest {
 			mdd.Abort(x.growthError(growing, reached, err))
@@ -90,6 +98,7 @@ func (x *explorer) grow(within *fence) (mdd.Node, *saturator) {
 	f, set := x.forest, mdd.Empty
 	for {
 		s := x.newSaturator(forward, everyEvent, within)
+		x.growing = s
 		_, first := s.settleMarking(x.system.Initial)
 		if set = s.closure(f.Unite(set, first), mdd.Full); !x.findVariants(s, set) {
 			return set, s

@@ -50,8 +50,8 @@ func shapeOf(net *petri.Net) [sha256.Size]byte {
 	var s shape
 	s.numbers(len(net.Places), len(net.Transitions))
 	for _, p := range net.Places {
-		s.numbers(p.Tokens, len(p.Name))
-		s = append(s, p.Name...)
+		s.numbers(p.Tokens, p.Unit, len(p.Name), len(p.Folded))
+		s = append(append(s, p.Name...), p.Folded...)
 	}
 	for i := range net.Transitions {
 		s.transition(&net.Transitions[i])

@@ -53,6 +53,7 @@ func (x *explorer) newSaturator(way direction, chosen func(*event.Event) bool, w
 		forest: f, fence: within, settler: x.newSettler(way, chosen, within),
 		byTop: make([][]move, f.Levels()), tag: f.NewTags(1), drafts: make([]draft, f.Levels()),
 	}
+	shared, listed := tails{}, map[*progress]bool{}
 	for i, e := range x.system.Events {
 		if e.Priority > 0 || !e.Moves() || !chosen(&e) {
 			continue
@@ -64,7 +65,14 @@ func (x *explorer) newSaturator(way direction, chosen func(*event.Event) bool, w
 		if way == backward {
 			e = e.Reversed()
 		}
-		if start := x.begin(&e); start != nil {
+		var start *progress
+		if e.Condition == nil && x.options.ShareTails {
+			start = shared.begin(f, e.Terms)
+		} else {
+			start = x.begin(&e)
+		}
+		if start != nil && !listed[start] {
+			listed[start] = true
 			s.byTop[e.Terms[0].Level] = append(s.byTop[e.Terms[0].Level], move{terms: e.Terms, start: start})
 		}
 	}
@@ -183,6 +191,9 @@ func (s *saturator) exhaust(d *draft, turn int, m move, within mdd.Node) {
 				s.collect(top.Level)
 			}
 			e := d.edges[slot]
+			if within != mdd.Full && d.child(e.Value+top.Delta) == f.Child(within, top.Level, e.Value+top.Delta) {
+				break // that value already has all that it may
+			}
 			child := s.fireEdge(m.start, top, m.terms[1:], e, within)
 			if child == mdd.Empty {
 				break
@@ -226,6 +237,9 @@ func (s *saturator) add(d *draft, slot int32, child mdd.Node) bool {
 		return false
 	}
 	d.change(slot, union)
+	if s.watch != nil {
+		s.watch()
+	}
 	return true
 }
 

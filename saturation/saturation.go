@@ -71,15 +71,22 @@ func Analyse(ctx context.Context, net *petri.Net, options Options) (*Analysis, e
 	}
 	phase.Begin(ctx, phase.Semiflows)
 	flows, places := structure.PSemiflows(ctx, net), slices.Clone(options.Order)
+	how := settings{
+		Forest: options.Forest, Bounds: structure.PlaceBounds(net, flows), MaxTokens: options.MaxTokens,
+		Lookout: &lookout{}, ShareTails: true,
+	}
 	if places == nil {
 		phase.Begin(ctx, phase.Ordering)
 		var err error
-		if places, err = order.Choose(ctx, net, flows, newTrials(options.Forest)); err != nil {
+		if places, how.Reachable, err = order.Choose(ctx, net, flows, newTrials(net, how)); err != nil {
 			return nil, err
 		}
 	}
+	if options.MaxTokens != 0 {
+		how.Reachable = nil // the trials know nothing of that limit
+	}
 	phase.Begin(ctx, phase.Saturation)
-	facts, err := explore(ctx, event.New(net, places), settings{options.Forest, structure.PlaceBounds(net, flows), options.MaxTokens})
+	facts, err := explore(ctx, event.New(net, places), how)
 	if err != nil {
 		return nil, err
 	}
@@ -124,7 +131,7 @@ func (a *Analysis) Recurrent(f *mdd.Forest) mdd.Node { return flat.Import(f, a.f
 // to be timed.
 func (a *Analysis) Saturate(ctx context.Context, config mdd.Config) error {
 	facts := a.facts()
-	x := newExplorer(ctx, facts.System, settings{Forest: config, Bounds: structure.PlaceBounds(facts.System.Net, facts.Flows)})
+	x := newExplorer(ctx, facts.System, settings{Forest: config, Bounds: structure.PlaceBounds(facts.System.Net, facts.Flows), ShareTails: true})
 	defer x.forest.Close()
 	return x.forest.Try(ctx, func() { x.reachable() })
 }

@@ -2,6 +2,7 @@ package saturation
 
 import (
 	"math"
+	"math/rand/v2"
 	"slices"
 	"sort"
 
@@ -16,6 +17,9 @@ const (
 	chainingWork = 200_000_000
 )
 
+// glanceWork is allowed for steering where another method is likelier to succeed.
+const glanceWork = 10_000_000
+
 // pathTo returns a firing sequence from the initial marking into a non-empty
 // set of reachable markings, or nil if both searches reach their limits.
 func (x *explorer) pathTo(goal mdd.Node) path {
@@ -23,6 +27,58 @@ func (x *explorer) pathTo(goal mdd.Node) path {
 		return p
 	}
 	return x.pathByChaining(goal)
+}
+
+// pathToClass is pathTo for a closed class, which must be kept, as must the reachable markings.
+// Steering is easily lured into another class, from which there is no way back.
+func (x *explorer) pathToClass(class, reachable mdd.Node) path {
+	if len(x.urgent) > 0 {
+		return x.pathTo(class)
+	}
+	if p := x.pathBySteering(class, glanceWork); p != nil {
+		return p
+	}
+	var found path
+	x.attempt(chainingWork, func() {
+		basin := x.newSaturator(backward, everyEvent, x.capped(petri.MaxTokens)).closure(class, reachable)
+		found = x.pathByDrifting(class, basin)
+	})
+	if found != nil {
+		return found
+	}
+	return x.pathTo(class)
+}
+
+// pathByDrifting walks at random among the markings that lead to a goal, its basin, and so is
+// bound to arrive. It gives up, with nil, if the path grows too long to be of use.
+func (x *explorer) pathByDrifting(goal, basin mdd.Node) path {
+	const longest = 1 << 20
+	f, random := x.forest, rand.New(rand.NewPCG(4, 4))
+	marking, trail := slices.Clone(x.system.Initial), path{}
+	for len(trail) < longest {
+		if f.Contains(goal, marking) {
+			return x.shortened(trail, marking)
+		}
+		step := x.walk(random, marking, 1)
+		f.Spend(len(marking))
+		if f.Contains(basin, marking) {
+			trail = append(trail, step...)
+		} else {
+			x.system.Events[step[0]].Add(marking, -1)
+		}
+	}
+	return nil
+}
+
+// attempt runs a search with an allowance of work. If that or the memory runs out, it only ends
+// the search.
+func (x *explorer) attempt(work int64, search func()) {
+	x.forest.LimitWork(work)
+	err := x.forest.Try(x.ctx, search)
+	x.forest.LimitWork(-1)
+	if x.ctx.Err() != nil && err != nil {
+		mdd.Abort(err)
+	}
 }
 
 func (x *explorer) pathBySteering(goal mdd.Node, work int) path {
@@ -66,8 +122,7 @@ func (x *explorer) pathByChaining(goal mdd.Node) path {
 		event   int32
 	}
 	var found path
-	f.LimitWork(chainingWork)
-	err := f.Try(x.ctx, func() {
+	x.attempt(chainingWork, func() {
 		s := x.newSettler(forward, everyEvent, x.capped(petri.MaxTokens))
 		reached := f.Singleton(x.system.Initial)
 		stages := []stage{{reached: reached}}
@@ -91,9 +146,5 @@ func (x *explorer) pathByChaining(goal mdd.Node) path {
 		slices.Reverse(back)
 		found = back
 	})
-	f.LimitWork(-1)
-	if x.ctx.Err() != nil && err != nil {
-		mdd.Abort(err)
-	}
 	return found
 }

@@ -72,6 +72,25 @@ func (g *ReactionGraph) OneWay() (r Reaction, found bool) {
 	return Reaction{}, false
 }
 
+// Undoable reports whether a net is weakly reversible and has no rate formula, which might be 0.
+// Whatever a firing leaves can then be turned back into what it took, in any marking.
+func Undoable(net *petri.Net) bool {
+	return !slices.ContainsFunc(net.Transitions, func(t petri.Transition) bool { return !t.Disabled && t.RateFormula != nil }) &&
+		WeaklyReversible(net)
+}
+
+// WeaklyReversible reports whether a net has only timed transitions with ordinary arcs, and each
+// lies on a circuit of the reaction graph. No other net has a product form.
+func WeaklyReversible(net *petri.Net) bool {
+	for i := range net.Transitions {
+		if t := &net.Transitions[i]; !t.Disabled && (t.Immediate || t.Guard != nil || len(t.Inhibitors)+len(t.Assignments) > 0) {
+			return false
+		}
+	}
+	_, oneWay := NewReactionGraph(net).OneWay()
+	return !oneWay
+}
+
 // reach marks what the first complex of each component leads to.
 func (g *ReactionGraph) reach(ends func(Reaction) (from, to int)) []bool {
 	next, seen := make([][]int, len(g.Complexes)), make([]bool, len(g.Complexes))

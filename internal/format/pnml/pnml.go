@@ -78,6 +78,7 @@ func (r *reader) plain(net *source.Element, exponential string) error {
 	if err := r.connect(); err != nil {
 		return err
 	}
+	r.readUnits(net)
 	if err := r.readOwn(net); err != nil {
 		return err
 	}

@@ -102,6 +102,17 @@ func TestLabelsOrIDs(t *testing.T) {
 	}
 }
 
+func TestUnitsAreNumberedAsListed(t *testing.T) {
+	net, err := read(document(`<place id="q"/><place id="r"/><toolspecific tool="nupn"><structure>
+		<unit id="a"><places>r t missing</places></unit><unit id="b"/><unit id="c"><places> p </places></unit></structure></toolspecific>`), "", false)
+	if err != nil {
+		t.Fatal(err)
+	}
+	if p := net.Places; p[0].Unit != 2 || p[1].Unit != 0 || p[2].Unit != 1 {
+		t.Errorf("the places are %v", p)
+	}
+}
+
 func TestSeveralNets(t *testing.T) {
 	const text = `<pnml><net id="one"><place id="p"/></net><net id="two"><name><text>Second</text></name><place id="q"/></net></pnml>`
 	for wanted, want := range map[string]string{"one": "p=0", "two": "q=0", "Second": "q=0"} {

@@ -5,6 +5,7 @@
 // Several heuristics each propose an order, and sifting polishes them. Then they
 // race: each saturates a copy of the net with few tokens, and the one whose
 // diagram promises the cheapest steps wins. Last, that diagram itself is sifted.
+// If none finishes early, orders that keep the net's parts together join a knockout.
 package order
 
 import (
@@ -20,14 +21,28 @@ import (
 
 // Trials saturates a net under an order. The bounds are by place.
 type Trials interface {
-	// Probe returns the diagram and the work that it took, or mdd.ErrWork.
-	Probe(ctx context.Context, system *event.System, bounds []int, allowance int64) (set flat.Layers, work int64, err error)
+	// Probe fails with mdd.ErrWork if the allowance is too small. A thrifty probe saves what work it
+	// can, and any other counts its work as the first release did.
+	Probe(ctx context.Context, system *event.System, bounds []int, allowance int64, thrifty bool) (Trial, error)
 	PlainlyUnbounded(ctx context.Context, system *event.System, bounds []int) (bool, error)
+
+	// Doomed reports whether the net gets a verdict that needs no reachable markings, if to find
+	// them would take that much work.
+	Doomed(ctx context.Context, work int64) (bool, error)
 }
 
-// Choose returns the places of a valid net, top level first. The flows are its
-// P-semiflows. It fails only when ctx ends or a trial runs out of memory.
-func Choose(ctx context.Context, net *petri.Net, flows []structure.Vector, trials Trials) ([]int, error) {
+// Trial is the outcome of one saturation.
+type Trial struct {
+	Set      flat.Layers
+	Complete bool // Set has just the reachable markings, and no cap or formula cut them short
+	Work     int64
+	Found    float64 // with mdd.ErrWork, about how many markings were found until then
+}
+
+// Choose returns the places of a valid net, top level first, and its reachable markings if a trial
+// has found them. The flows are its P-semiflows. It fails only when ctx ends or a trial runs out
+// of memory.
+func Choose(ctx context.Context, net *petri.Net, flows []structure.Vector, trials Trials) ([]int, flat.Layers, error) {
 	small, placeOf := withFewTokens(net), byFirstUse(net)
 	vertexOf := positions(placeOf)
 	r := race{
@@ -36,23 +51,38 @@ func Choose(ctx context.Context, net *petri.Net, flows []structure.Vector, trial
 	}
 	orders := propose(ctx, r.transitions, semiflowGroups(flows, vertexOf))
 	if ctx.Err() != nil {
-		return nil, context.Cause(ctx)
+		return nil, nil, context.Cause(ctx)
 	}
-	var best []int
+	var best result
 	if timed := allTimed(small); timed != nil {
 		r.net = timed
-		best = r.run(orders, vertexOf, firstAllowance)
+		best, _ = r.run(orders, vertexOf, firstAllowance)
 	}
-	if r.net = small; best == nil {
-		best = r.run(orders, vertexOf, lastAllowance)
+	r.net, r.whole = small, slices.Equal(small.Places, net.Places)
+	var unfinished []entrant
+	if best.order == nil {
+		best, unfinished = r.run(orders, vertexOf, earlyAllowance)
 	}
-	if best == nil {
-		best = orders[0]
+	if unfinished != nil {
+		field := byParts(ctx, net, flows)
+		for _, order := range field {
+			for level, p := range order {
+				order[level] = vertexOf[p]
+			}
+		}
+		rank(unfinished)
+		for _, e := range unfinished[:min(2, len(unfinished))] {
+			field = append(field, e.order, reversed(e.order))
+		}
+		best = r.knockout(field)
+	}
+	if best.order == nil {
+		best.order = orders[0]
 	}
 	if err := r.stopped(); err != nil {
-		return nil, err
+		return nil, nil, err
 	}
-	return r.places(best), nil
+	return r.places(best.order), best.reachable, nil
 }
 
 // byFirstUse lists the places as the transitions come to them, and by name

@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
@@ -22,11 +23,20 @@ type race struct {
 	transitions *hypergraph
 	trials      Trials
 	bounds      []int // by place
+	whole       bool  // the net has all its tokens, so a trial's markings are its own
+	thrifty     bool  // see Trials.Probe
 	outOfMemory error
+}
+
+// result is an order of the vertices, with the net's reachable markings if they are known.
+type result struct {
+	order     []int
+	reachable flat.Layers
 }
 
 const (
 	firstAllowance = 1 << 18
+	earlyAllowance = 1 << 21
 	lastAllowance  = 1 << 26
 
 	// On a large net, the first order that saturates with next to no work for each
@@ -39,67 +49,91 @@ const (
 )
 
 // run gives each order the same allowance of work, and raises it up to the last until one
-// finishes. If none does, it returns nil. The order in which the model declares its places
-// runs too, and wins if it is clearly the best.
-func (r *race) run(orders [][]int, declared []int, last int64) []int {
+// finishes. The order in which the model declares its places runs too, and wins if it is clearly
+// the best. If none finishes, it returns those that more work might help.
+//
+// The product engine's samples follow the order. So a net that may have a product form goes on to
+// lastAllowance, as in the first release, and is left to no other race.
+func (r *race) run(orders [][]int, declared []int, last int64) (_ result, unfinished []entrant) {
 	unbounded, err := r.trials.PlainlyUnbounded(r.ctx, event.New(r.net, r.placeOf), r.bounds)
 	if r.note(err); unbounded {
-		return nil
+		return result{}, nil
 	}
-	size := int64(len(r.net.Places) + len(r.net.Transitions))
-	extra := 200 * size
+	extra, promised := 200*r.size(), false
 	for allowance := firstAllowance + extra; allowance <= last+extra; allowance *= 4 {
 		var best *measured
-		var bestWork int64
-		hopeful := false
+		var won Trial
+		unfinished = nil
 		enter := func(order []int, allowance int64, handicap int) {
-			set, work, err := r.probe(order, allowance)
+			trial, err := r.probe(order, allowance)
+			if errors.Is(err, mdd.ErrWork) {
+				unfinished = append(unfinished, entrant{order: order, found: trial.Found})
+			}
 			if err != nil {
-				hopeful = hopeful || errors.Is(err, mdd.ErrWork)
-			} else if m := r.transitions.measure(order, set); best == nil || handicap*m.cost() < best.cost() {
-				best, bestWork = m, work
+				return
+			}
+			if m := r.transitions.measure(order, trial.Set); best == nil || handicap*m.cost() < best.cost() {
+				best, won = m, trial
 			}
 		}
 		for _, order := range orders {
-			if enter(order, cmp.Or(patience*bestWork, allowance), 1); bestWork > dearTrial && bestWork < thinWork*size {
-				return best.order
+			if enter(order, cmp.Or(patience*won.Work, allowance), 1); won.Work > dearTrial && won.Work < thinWork*r.size() {
+				return r.resultOf(best.order, won), nil
 			}
 		}
-		enter(declared, cmp.Or(bestWork, allowance), 2)
+		enter(declared, cmp.Or(won.Work, allowance), 2)
 		if best != nil {
 			winner := slices.Clone(best.order)
 			best.polish(r.ctx)
-			return r.betterWayUp(best.order, patience*bestWork, winner)
+			return r.betterWayUp(best.order, patience*won.Work, winner), nil
 		}
-		if !hopeful {
-			break
+		if unfinished == nil || last == firstAllowance {
+			return result{}, nil
+		}
+		if promised = promised || structure.WeaklyReversible(r.net); promised {
+			last, unfinished = lastAllowance, nil
+		} else if r.doomed(4 * allowance) {
+			return result{}, nil
 		}
 	}
-	return nil
+	return result{}, unfinished
 }
+
+func (r *race) size() int64 { return int64(len(r.net.Places) + len(r.net.Transitions)) }
 
 // betterWayUp returns an order or its reverse, whichever saturates with less
 // work: the diagram is about as large either way. If neither does so within the
 // allowance, it returns the fallback.
-func (r *race) betterWayUp(order []int, allowance int64, fallback []int) []int {
-	reversed := slices.Clone(order)
-	slices.Reverse(reversed)
-	best := fallback
-	for _, way := range [][]int{order, reversed} {
-		if _, work, err := r.probe(way, allowance); err == nil {
-			best, allowance = way, work
+func (r *race) betterWayUp(order []int, allowance int64, fallback []int) result {
+	best := result{order: fallback}
+	for _, way := range [][]int{order, reversed(order)} {
+		if trial, err := r.probe(way, allowance); err == nil {
+			best, allowance = r.resultOf(way, trial), trial.Work
 		}
 	}
 	return best
 }
 
-func (r *race) probe(order []int, allowance int64) (flat.Layers, int64, error) {
-	if err := r.stopped(); err != nil {
-		return nil, 0, err
+func (r *race) resultOf(order []int, trial Trial) result {
+	if r.whole && trial.Complete {
+		return result{order, trial.Set}
 	}
-	set, work, err := r.trials.Probe(r.ctx, event.New(r.net, r.places(order)), r.bounds, allowance)
+	return result{order: order}
+}
+
+func (r *race) probe(order []int, allowance int64) (Trial, error) {
+	if err := r.stopped(); err != nil {
+		return Trial{}, err
+	}
+	trial, err := r.trials.Probe(r.ctx, event.New(r.net, r.places(order)), r.bounds, allowance, r.thrifty)
 	r.note(err)
-	return set, work, err
+	return trial, err
+}
+
+func (r *race) doomed(work int64) bool {
+	doomed, err := r.trials.Doomed(r.ctx, work)
+	r.note(err)
+	return doomed
 }
 
 // note ends the race if a trial failed for want of memory. Any other failure only loses it.

@@ -106,7 +106,7 @@ func TestEveryFieldOfAModelIsInItsFingerprint(t *testing.T) {
 	before := both()
 	for _, model := range []reflect.Value{reflect.ValueOf(net), reflect.ValueOf(heap)} {
 		changes(model.Elem(), "", func(path string) {
-			if same := both() == before; same != (path == ".Name" || path == ".StandInRates") {
+			if same := both() == before; same != (path == ".Name" || path == ".StandInRates" || path == ".Places.Unit") {
 				t.Errorf("%v%s: the fingerprint is the same: %t", model.Type(), path, same)
 			}
 		})
