@@ -33,7 +33,8 @@ type Verdict struct {
 
 	// States counts the reachable tangible markings, Vanishing the others, and Bounds
 	// has the most tokens of each place in the tangible ones. All are nil if the markings
-	// never end. A [Sampler] whose engine needs no reachability set leaves the counts nil.
+	// never end, or if a Deadlock was found in a net whose markings are dear to count.
+	// A [Sampler] whose engine needs no reachability set leaves the counts nil.
 	// With the status Unknown the counts are nil, and Bounds is nil or may be too high.
 	States, Vanishing *big.Int
 	Bounds            []int

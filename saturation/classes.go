@@ -20,18 +20,13 @@ func (x *explorer) classify(a *reach.Facts, ahead *saturator, reachable mdd.Node
 		a.Status, a.Witness = reach.Timeless, x.transitions(x.pathTo(trapped))
 		return mdd.Empty
 	}
-	if x.staysLive() {
+	if x.startsLive() && (structure.Undoable(x.system.Net) || x.sinksLeadHome(reachable, a.Reachable)) {
 		a.Status = reach.Ergodic
 		return reachable
 	}
-	sinks := x.sinks(reachable)
-	if dead := ahead.firings.dead(sinks); dead != mdd.Empty {
+	if dead := ahead.firings.dead(reachable); dead != mdd.Empty {
 		a.Status, a.Witness = reach.Deadlock, x.transitions(x.pathTo(dead))
 		return mdd.Empty
-	}
-	if x.leadHome(sinks) {
-		a.Status = reach.Ergodic
-		return reachable
 	}
 	behind := x.newSaturator(backward, everyEvent, x.capped(petri.MaxTokens))
 
@@ -60,11 +55,10 @@ func (x *explorer) classify(a *reach.Facts, ahead *saturator, reachable mdd.Node
 	return class
 }
 
-// staysLive reports whether the structure proves that every firing can be undone, and something
-// can fire. The markings are then one class, and none is dead.
-func (x *explorer) staysLive() bool {
-	return structure.Undoable(x.system.Net) &&
-		slices.ContainsFunc(x.system.Events, func(e event.Event) bool { return e.Enabled(x.system.Initial) })
+// startsLive reports whether something can fire in the initial marking. If every marking leads back
+// there, then none is dead.
+func (x *explorer) startsLive() bool {
+	return slices.ContainsFunc(x.system.Events, func(e event.Event) bool { return e.Enabled(x.system.Initial) })
 }
 
 // closedClass returns a closed class inside a non-empty set that no firing

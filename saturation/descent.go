@@ -9,16 +9,41 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
-// sinks returns a part of the reachable markings into which all of them lead. It has all the dead
-// ones. With immediate transitions it is the whole set, since a cascade may undo a descent.
-func (x *explorer) sinks(set mdd.Node) mdd.Node {
+// sinksLeadHome reports whether it can show that every reachable marking leads to the initial one:
+// the sinks are few, and a firing sequence is found from each. Its work is in proportion to the
+// diagram's size. It does not try a net with immediate transitions, which may undo a descent.
+func (x *explorer) sinksLeadHome(reachable mdd.Node, layers flat.Layers) bool {
+	const few, workPerEdge, workPerTerm = 32, 32, 128
 	if len(x.urgent) > 0 {
-		return set
+		return false
 	}
+	_, edges := layers.Size()
+	work := workPerEdge * edges
+	for _, e := range x.system.Events {
+		work += workPerTerm * len(e.Terms)
+	}
+	sinks := mdd.Empty
+	x.attempt(int64(work), func() { sinks = x.sinks(reachable) })
+	var listed [][]int32
+	for marking := range x.forest.All(sinks) {
+		if len(listed) == few {
+			return false
+		}
+		listed = append(listed, slices.Clone(marking))
+	}
+	home := x.system.Initial
+	arrived := func(marking []int32, _ func() path) bool { return slices.Equal(marking, home) }
+	lost := func(sink []int32) bool { return x.steer(sink, home, work/len(listed), arrived) == nil }
+	return listed != nil && !slices.ContainsFunc(listed, lost)
+}
+
+// sinks returns the markings of a set that enable no descending event.
+func (x *explorer) sinks(set mdd.Node) mdd.Node {
 	rank := ranksTowards(x.system.Events, x.system.Initial)
 	var descending []event.Event
 	for _, e := range x.system.Events {
@@ -33,25 +58,6 @@ func (x *explorer) sinks(set mdd.Node) mdd.Node {
 		}
 	}
 	return x.newImager(descending, x.capped(petri.MaxTokens)).dead(set)
-}
-
-// leadHome reports whether the sinks are few, and a firing sequence is found from each to the
-// initial marking. The net is then ergodic. The search gets as much work as saturation took.
-func (x *explorer) leadHome(sinks mdd.Node) bool {
-	const few = 32
-	if len(x.urgent) > 0 {
-		return false
-	}
-	var listed [][]int32
-	for marking := range x.forest.All(sinks) {
-		if len(listed) == few {
-			return false
-		}
-		listed = append(listed, slices.Clone(marking))
-	}
-	home, work := x.system.Initial, int(min(x.forest.Work(), attemptWork))/len(listed)
-	arrived := func(marking []int32, _ func() path) bool { return slices.Equal(marking, home) }
-	return !slices.ContainsFunc(listed, func(sink []int32) bool { return x.steer(sink, home, work, arrived) == nil })
 }
 
 // ranksTowards gives the levels distinct ranks, lowest for those that a marking fills. The others

@@ -22,9 +22,18 @@ type settings struct {
 	// Reachable, if not nil, has the reachable markings, as a trial found them.
 	Reachable flat.Layers
 
-	// ShareTails lets events that end alike share their results. That saves work, so the trials
-	// whose work decides a released order do without it.
-	ShareTails bool
+	// Thrifty lets events that end alike share their results, and collects garbage later. Both save
+	// work, so the trials whose work decides a released order do without them.
+	Thrifty bool
+}
+
+// spared returns the bytes of garbage that may gather, if the budget allows. A collection drops the
+// results cached on it, and to find them again can cost many times the rest of a saturation.
+func (s settings) spared() int {
+	if s.Thrifty {
+		return 256 << 20
+	}
+	return 0
 }
 
 // explorer holds the state of one analysis.
@@ -106,6 +115,7 @@ func (x *explorer) markings() (mdd.Node, *saturator, *reach.Facts) {
 
 func newExplorer(ctx context.Context, system *event.System, options settings) *explorer {
 	f := mdd.New(len(system.Initial), options.Forest)
+	f.Postpone(options.spared())
 	charge := func(bytes int) { f.Claim(bytes); f.Spend(bytes / 8) }
 	return &explorer{ctx: ctx, system: system, forest: f, options: options, machine: residual.New(charge), urgent: system.Urgent()}
 }

@@ -66,7 +66,7 @@ func (x *explorer) newSaturator(way direction, chosen func(*event.Event) bool, w
 			e = e.Reversed()
 		}
 		var start *progress
-		if e.Condition == nil && x.options.ShareTails {
+		if e.Condition == nil && x.options.Thrifty {
 			start = shared.begin(f, e.Terms)
 		} else {
 			start = x.begin(&e)

@@ -73,7 +73,7 @@ func Analyse(ctx context.Context, net *petri.Net, options Options) (*Analysis, e
 	flows, places := structure.PSemiflows(ctx, net), slices.Clone(options.Order)
 	how := settings{
 		Forest: options.Forest, Bounds: structure.PlaceBounds(net, flows), MaxTokens: options.MaxTokens,
-		Lookout: &lookout{}, ShareTails: true,
+		Lookout: &lookout{}, Thrifty: true,
 	}
 	if places == nil {
 		phase.Begin(ctx, phase.Ordering)
@@ -120,7 +120,8 @@ func (a *Analysis) Status() Status { return Status(a.facts().Status) }
 func (a *Analysis) Order() []int { return slices.Clone(a.facts().System.Place) }
 
 // Reachable copies the reachable tangible markings into a forest that has a level for each place.
-// The set is empty if there is no end of them. Call it inside the forest's Try.
+// The set is empty if there is no end of them, or if a Deadlock was found in a net whose markings are
+// dear to find. Call it inside the forest's Try.
 func (a *Analysis) Reachable(f *mdd.Forest) mdd.Node { return flat.Import(f, a.facts().Reachable) }
 
 // Recurrent is Reachable for the markings that have positive probability in the steady state. The
@@ -131,7 +132,7 @@ func (a *Analysis) Recurrent(f *mdd.Forest) mdd.Node { return flat.Import(f, a.f
 // to be timed.
 func (a *Analysis) Saturate(ctx context.Context, config mdd.Config) error {
 	facts := a.facts()
-	x := newExplorer(ctx, facts.System, settings{Forest: config, Bounds: structure.PlaceBounds(facts.System.Net, facts.Flows), ShareTails: true})
+	x := newExplorer(ctx, facts.System, settings{Forest: config, Bounds: structure.PlaceBounds(facts.System.Net, facts.Flows), Thrifty: true})
 	defer x.forest.Close()
 	return x.forest.Try(ctx, func() { x.reachable() })
 }

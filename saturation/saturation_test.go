@@ -53,7 +53,7 @@ func TestAnalysisAgreesWithListedMarkings(t *testing.T) {
 		}
 		chain := testnet.Explore(net)
 		system := event.New(net, rand.New(rand.NewPCG(seed, 3)).Perm(len(net.Places)))
-		a, err := explore(t.Context(), system, settings{Forest: mdd.Config{Stress: seed%2 == 0 && len(chain.Markings) < 300}, ShareTails: seed%5 > 0})
+		a, err := explore(t.Context(), system, settings{Forest: mdd.Config{Stress: seed%2 == 0 && len(chain.Markings) < 300}, Thrifty: seed%5 > 0})
 		testnet.Must(t, err)
 		visited := indices(system, a.Visited, chain)
 		if string(a.Status) != chain.Status() || len(visited) != len(chain.Markings) || visited[0] < 0 ||

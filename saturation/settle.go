@@ -60,7 +60,7 @@ func (x *explorer) newSettler(way direction, chosen func(*event.Event) bool, wit
 	// Leaps leave much garbage, and the results cached on it spare a tall leap the whole
 	// diagram. Collecting at a fixed size would make a long net quadratic.
 	const bytesPerLevel = 32 << 10
-	x.forest.Postpone(bytesPerLevel * x.forest.Levels())
+	x.forest.Postpone(max(bytesPerLevel*x.forest.Levels(), x.options.spared()))
 	var err error
 	if s.links, err = event.NewCascades(x.system.Net); err != nil {
 		mdd.Abort(err)

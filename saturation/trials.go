@@ -30,7 +30,7 @@ func newTrials(net *petri.Net, how settings) *trials {
 // Probe saturates once, within the first caps and an allowance of work, to see
 // how large a diagram the system's variable order gives.
 func (t *trials) Probe(ctx context.Context, system *event.System, bounds []int, allowance int64, thrifty bool) (trial order.Trial, err error) {
-	x := newExplorer(ctx, system, settings{Forest: t.how.Forest, Bounds: bounds, ShareTails: thrifty})
+	x := newExplorer(ctx, system, settings{Forest: t.how.Forest, Bounds: bounds, Thrifty: thrifty})
 	f := x.forest
 	defer f.Close()
 	f.LimitWork(allowance)

@@ -29,7 +29,7 @@ type Facts struct {
 	Status string
 
 	// These have only tangible markings.
-	Reachable flat.Layers // nil if there are none, or no end of them
+	Reachable flat.Layers // nil if there are none or no end of them, or if a walk found a Deadlock first
 	Recurrent flat.Layers // the one closed class; nil unless Ergodic or Transient
 
 	States, RecurrentStates *big.Int // their sizes, or nil

@@ -72,7 +72,7 @@ func WriteVerdict(w io.Writer, format Format, model string, net *petri.Net, v *c
 		))
 	}
 	states := "infinitely many"
-	if bound = "none"; v.Status == coalesce.Unknown {
+	if bound = "none"; v.Status == coalesce.Unknown || v.Status == coalesce.Deadlock && v.States == nil {
 		states, bound = "not counted", "not computed"
 	} else if v.States != nil {
 		if states, bound = text.Count(v.States), strconv.Itoa(*s.Bound); v.Vanishing.Sign() > 0 {
