@@ -10,6 +10,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/structure/residual"
 	"github.com/coalesce-spn/coalesce/mdd"
 	"github.com/coalesce-spn/coalesce/petri"
+	"github.com/coalesce-spn/coalesce/saturation/internal/order"
 )
 
 // settings tune one exploration. The zero value is valid.
@@ -59,6 +60,28 @@ func explore(ctx context.Context, system *event.System, options settings) (*reac
 		return nil, err
 	}
 	a.System = x.system
+	return a, nil
+}
+
+// exploreChoice is explore with what the trials have found. If one diagram then says everything,
+// it is sifted.
+func exploreChoice(ctx context.Context, net *petri.Net, choice order.Choice, options settings) (*reach.Facts, error) {
+	if options.MaxTokens == 0 { // the trials know nothing of that limit
+		options.Reachable = choice.Reachable
+	}
+	a, err := explore(ctx, event.New(net, choice.Places), options)
+	if err != nil || choice.Sift == nil || a.Status != reach.Ergodic || len(a.System.Priorities) > 0 {
+		return a, err
+	}
+	phase.Begin(ctx, phase.Ordering)
+	places, sifted := choice.Sift()
+	f := mdd.New(len(places), options.Forest)
+	defer f.Close()
+	if err := f.Try(ctx, func() { sifted = flat.Of(f, flat.Import(f, sifted)) }); err != nil { // numbers the nodes as usual
+		return nil, err
+	}
+	a.System = event.New(net, places)
+	a.Reachable, a.Recurrent, a.Visited, a.Passed = sifted, sifted, sifted, sifted
 	return a, nil
 }
 

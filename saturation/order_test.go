@@ -15,8 +15,9 @@ import (
 func chosen(t *testing.T, net *petri.Net) []int {
 	t.Helper()
 	flows := structure.PSemiflows(t.Context(), net)
-	places, _, err := order.Choose(t.Context(), net, flows, newTrials(net, settings{Bounds: structure.PlaceBounds(net, flows), Lookout: &lookout{}}))
+	choice, err := order.Choose(t.Context(), net, flows, newTrials(net, settings{Bounds: structure.PlaceBounds(net, flows), Lookout: &lookout{}}))
 	testnet.Must(t, err)
+	places := choice.Places
 	if !slices.Equal(slices.Sorted(slices.Values(places)), testnet.Declared(net)) {
 		t.Fatalf("%s: %v is not an order of the places", net.Name, places)
 	}

@@ -15,7 +15,6 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/internal/structure"
-	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/mdd"
@@ -70,23 +69,20 @@ func Analyse(ctx context.Context, net *petri.Net, options Options) (*Analysis, e
 		return nil, err
 	}
 	phase.Begin(ctx, phase.Semiflows)
-	flows, places := structure.PSemiflows(ctx, net), slices.Clone(options.Order)
+	flows, choice := structure.PSemiflows(ctx, net), order.Choice{Places: slices.Clone(options.Order)}
 	how := settings{
 		Forest: options.Forest, Bounds: structure.PlaceBounds(net, flows), MaxTokens: options.MaxTokens,
 		Lookout: &lookout{}, Thrifty: true,
 	}
-	if places == nil {
+	if choice.Places == nil {
 		phase.Begin(ctx, phase.Ordering)
 		var err error
-		if places, how.Reachable, err = order.Choose(ctx, net, flows, newTrials(net, how)); err != nil {
+		if choice, err = order.Choose(ctx, net, flows, newTrials(net, how)); err != nil {
 			return nil, err
 		}
 	}
-	if options.MaxTokens != 0 {
-		how.Reachable = nil // the trials know nothing of that limit
-	}
 	phase.Begin(ctx, phase.Saturation)
-	facts, err := explore(ctx, event.New(net, places), how)
+	facts, err := exploreChoice(ctx, net, choice, how)
 	if err != nil {
 		return nil, err
 	}

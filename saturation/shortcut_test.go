@@ -112,15 +112,15 @@ func TestMarkingsKeptFromATrialAreTheReachableOnes(t *testing.T) {
 		if knockout {
 			judge = stingy{newTrials(net, how)}
 		}
-		places, set, err := order.Choose(t.Context(), net, flows, judge)
+		choice, err := order.Choose(t.Context(), net, flows, judge)
 		testnet.Must(t, err)
-		if how.Reachable = set; set != nil {
+		if choice.Reachable != nil {
 			kept[knockout]++
 		}
-		a, err := explore(t.Context(), event.New(net, places), how)
+		a, err := exploreChoice(t.Context(), net, choice, how)
 		testnet.Must(t, err)
 		agree(t, seed, a, testnet.Explore(net))
-		if knockout && set != nil && structure.WeaklyReversible(net) {
+		if knockout && choice.Reachable != nil && structure.WeaklyReversible(net) {
 			t.Fatalf("seed %d: a net that may have a product form went to the knockout", seed)
 		}
 	}

@@ -40,7 +40,11 @@ func (r *race) knockout(orders [][]int) result {
 			break
 		}
 		for i := range field {
-			trial, err := r.probe(field[i].order, allowance)
+			share := allowance
+			if i == 0 && len(field) > 1 {
+				share *= 2 // the favourite is the likeliest to finish, which spares all later trials
+			}
+			trial, err := r.probe(field[i].order, share)
 			if err == nil {
 				return r.crown(field[i].order, trial)
 			}
@@ -57,12 +61,16 @@ func (r *race) knockout(orders [][]int) result {
 	return result{order: field[0].order}
 }
 
-// crown sifts the winner's diagram. If that is the net's own, nothing need be saturated again.
+// crown sifts the winner's diagram. If that is the net's own, nothing need be saturated again, and
+// sifting is left until later.
 func (r *race) crown(order []int, trial Trial) result {
-	m := r.transitions.measure(order, trial.Set)
-	m.polish(r.ctx)
-	if r.whole && trial.Complete {
-		return result{m.order, m.set}
+	sift := func() *measured {
+		m := r.transitions.measure(order, trial.Set)
+		m.polish(r.ctx)
+		return m
 	}
-	return r.betterWayUp(m.order, 2*trial.Work, order)
+	if r.whole && trial.Complete {
+		return result{order, trial.Set, sift}
+	}
+	return r.betterWayUp(sift().order, 2*trial.Work, order)
 }

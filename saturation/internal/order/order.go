@@ -39,10 +39,19 @@ type Trial struct {
 	Found    float64 // with mdd.ErrWork, about how many markings were found until then
 }
 
-// Choose returns the places of a valid net, top level first, and its reachable markings if a trial
-// has found them. The flows are its P-semiflows. It fails only when ctx ends or a trial runs out
-// of memory.
-func Choose(ctx context.Context, net *petri.Net, flows []structure.Vector, trials Trials) ([]int, flat.Layers, error) {
+// Choice is an order, with what the trials have found under it.
+type Choice struct {
+	Places    []int       // top level first
+	Reachable flat.Layers // nil unless a trial has found the net's own markings
+
+	// Sift, if not nil, uses up Reachable to give an order in which steps are cheaper, with the same
+	// markings. Saturation may be far dearer in that order, so it is for when none is left to do.
+	Sift func() ([]int, flat.Layers)
+}
+
+// Choose orders the places of a valid net. The flows are its P-semiflows. It fails only when ctx
+// ends or a trial runs out of memory.
+func Choose(ctx context.Context, net *petri.Net, flows []structure.Vector, trials Trials) (Choice, error) {
 	small, placeOf := withFewTokens(net), byFirstUse(net)
 	vertexOf := positions(placeOf)
 	r := race{
@@ -51,17 +60,17 @@ func Choose(ctx context.Context, net *petri.Net, flows []structure.Vector, trial
 	}
 	orders := propose(ctx, r.transitions, semiflowGroups(flows, vertexOf))
 	if ctx.Err() != nil {
-		return nil, nil, context.Cause(ctx)
+		return Choice{}, context.Cause(ctx)
 	}
 	var best result
 	if timed := allTimed(small); timed != nil {
-		r.net = timed
-		best, _ = r.run(orders, vertexOf, firstAllowance)
+		r.net, r.standIn = timed, true
+		best, _ = r.run(orders, vertexOf)
 	}
-	r.net, r.whole = small, slices.Equal(small.Places, net.Places)
+	r.net, r.standIn, r.whole = small, false, slices.Equal(small.Places, net.Places)
 	var unfinished []entrant
 	if best.order == nil {
-		best, unfinished = r.run(orders, vertexOf, earlyAllowance)
+		best, unfinished = r.run(orders, vertexOf)
 	}
 	if unfinished != nil {
 		field := byParts(ctx, net, flows)
@@ -80,9 +89,16 @@ func Choose(ctx context.Context, net *petri.Net, flows []structure.Vector, trial
 		best.order = orders[0]
 	}
 	if err := r.stopped(); err != nil {
-		return nil, nil, err
+		return Choice{}, err
 	}
-	return r.places(best.order), best.reachable, nil
+	choice := Choice{Places: r.places(best.order), Reachable: best.reachable}
+	if best.sift != nil {
+		choice.Sift = func() ([]int, flat.Layers) {
+			m := best.sift()
+			return r.places(m.order), m.set
+		}
+	}
+	return choice, nil
 }
 
 // byFirstUse lists the places as the transitions come to them, and by name

@@ -24,6 +24,7 @@ type race struct {
 	trials      Trials
 	bounds      []int // by place
 	whole       bool  // the net has all its tokens, so a trial's markings are its own
+	standIn     bool  // the net has timed transitions for immediate ones, and gets only one round
 	thrifty     bool  // see Trials.Probe
 	outOfMemory error
 }
@@ -32,11 +33,11 @@ type race struct {
 type result struct {
 	order     []int
 	reachable flat.Layers
+	sift      func() *measured // nil unless that is still to do
 }
 
 const (
 	firstAllowance = 1 << 18
-	earlyAllowance = 1 << 21
 	lastAllowance  = 1 << 26
 
 	// On a large net, the first order that saturates with next to no work for each
@@ -48,19 +49,19 @@ const (
 	patience = 5
 )
 
-// run gives each order the same allowance of work, and raises it up to the last until one
-// finishes. The order in which the model declares its places runs too, and wins if it is clearly
+// run gives each order the same allowance of work, and then four times as much if none has
+// finished. The order in which the model declares its places runs too, and wins if it is clearly
 // the best. If none finishes, it returns those that more work might help.
 //
 // The product engine's samples follow the order. So a net that may have a product form goes on to
 // lastAllowance, as in the first release, and is left to no other race.
-func (r *race) run(orders [][]int, declared []int, last int64) (_ result, unfinished []entrant) {
+func (r *race) run(orders [][]int, declared []int) (_ result, unfinished []entrant) {
 	unbounded, err := r.trials.PlainlyUnbounded(r.ctx, event.New(r.net, r.placeOf), r.bounds)
 	if r.note(err); unbounded {
 		return result{}, nil
 	}
 	extra, promised := 200*r.size(), false
-	for allowance := firstAllowance + extra; allowance <= last+extra; allowance *= 4 {
+	for allowance := firstAllowance + extra; allowance <= lastAllowance+extra; allowance *= 4 {
 		var best *measured
 		var won Trial
 		unfinished = nil
@@ -87,14 +88,19 @@ func (r *race) run(orders [][]int, declared []int, last int64) (_ result, unfini
 			best.polish(r.ctx)
 			return r.betterWayUp(best.order, patience*won.Work, winner), nil
 		}
-		if unfinished == nil || last == firstAllowance {
+		if unfinished == nil || r.standIn {
 			return result{}, nil
 		}
-		if promised = promised || structure.WeaklyReversible(r.net); promised {
-			last, unfinished = lastAllowance, nil
-		} else if r.doomed(4 * allowance) {
+		promised = promised || structure.WeaklyReversible(r.net)
+		if !promised && r.doomed(4*allowance) {
 			return result{}, nil
 		}
+		if !promised && allowance > firstAllowance+extra {
+			break
+		}
+	}
+	if promised {
+		return result{}, nil
 	}
 	return result{}, unfinished
 }
@@ -116,7 +122,7 @@ func (r *race) betterWayUp(order []int, allowance int64, fallback []int) result 
 
 func (r *race) resultOf(order []int, trial Trial) result {
 	if r.whole && trial.Complete {
-		return result{order, trial.Set}
+		return result{order: order, reachable: trial.Set}
 	}
 	return result{order: order}
 }
