@@ -19,29 +19,46 @@ type progress struct {
 }
 
 // tails holds one progress for each list of terms in which some event with no condition ends.
-// Events that end alike then share their cached results.
-type tails map[tail]*progress
+// Events that end alike then share their cached results. They form a tree for each level at which events
+// end, whose root is the empty list.
+type tails struct {
+	roots []tail // by level
+	spare []tail // allocated together
+}
 
 type tail struct {
-	first event.Term
-	rest  *progress
+	progress
+	first  event.Term
+	longer *tail // the first of those with one more term before these
+	peer   *tail // the next with the same terms after the first
+	whole  bool  // some event has just these terms
 }
 
-// begin is explorer.begin for an event with no condition.
-func (ts tails) begin(f *mdd.Forest, terms []event.Term) *progress {
-	p := ended
+// begin is explorer.begin for an event with no condition. It returns nil if the same terms have
+// come before.
+func (ts *tails) begin(f *mdd.Forest, terms []event.Term) *progress {
+	t := &ts.roots[terms[len(terms)-1].Level]
 	for _, term := range slices.Backward(terms) {
-		key := tail{term, p}
-		if ts[key] == nil {
-			ts[key] = &progress{tag: f.NewTags(1), level: term.Level, next: p}
+		longer := t.longer
+		for longer != nil && longer.first != term {
+			longer = longer.peer
 		}
-		p = ts[key]
+		if longer == nil {
+			if len(ts.spare) == 0 {
+				ts.spare = make([]tail, 64)
+			}
+			longer, ts.spare = &ts.spare[0], ts.spare[1:]
+			*longer = tail{progress: progress{tag: f.NewTags(1), level: term.Level, next: &t.progress}, first: term, peer: t.longer}
+			t.longer = longer
+		}
+		t = longer
 	}
-	return p
+	if t.whole {
+		return nil
+	}
+	t.whole = true
+	return &t.progress
 }
-
-// ended is the progress after the last term of a tail. Nothing is cached for it.
-var ended = &progress{level: residual.Decided}
 
 // readings holds every progress of one operation on one event.
 type readings struct {

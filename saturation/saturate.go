@@ -53,7 +53,10 @@ func (x *explorer) newSaturator(way direction, chosen func(*event.Event) bool, w
 		forest: f, fence: within, settler: x.newSettler(way, chosen, within),
 		byTop: make([][]move, f.Levels()), tag: f.NewTags(1), drafts: make([]draft, f.Levels()),
 	}
-	shared, listed := tails{}, map[*progress]bool{}
+	var shared tails
+	if x.options.Thrifty {
+		shared.roots = make([]tail, f.Levels())
+	}
 	for i, e := range x.system.Events {
 		if e.Priority > 0 || !e.Moves() || !chosen(&e) {
 			continue
@@ -71,8 +74,7 @@ func (x *explorer) newSaturator(way direction, chosen func(*event.Event) bool, w
 		} else {
 			start = x.begin(&e)
 		}
-		if start != nil && !listed[start] {
-			listed[start] = true
+		if start != nil {
 			s.byTop[e.Terms[0].Level] = append(s.byTop[e.Terms[0].Level], move{terms: e.Terms, start: start})
 		}
 	}

@@ -56,7 +56,7 @@ func TestAnalysisAgreesWithListedMarkings(t *testing.T) {
 		a, err := explore(t.Context(), system, settings{Forest: mdd.Config{Stress: seed%2 == 0 && len(chain.Markings) < 300}, Thrifty: seed%5 > 0})
 		testnet.Must(t, err)
 		visited := indices(system, a.Visited, chain)
-		if string(a.Status) != chain.Status() || len(visited) != len(chain.Markings) || visited[0] < 0 ||
+		if a.Status != chain.Status() || len(visited) != len(chain.Markings) || visited[0] < 0 ||
 			!slices.Equal(indices(system, a.Reachable, chain), chain.Tangible(visited)) {
 			t.Fatalf("seed %d: %s with %v of %d markings, want %s with %d of %d", seed, a.Status, a.States, len(visited), chain.Status(), chain.States(), len(chain.Markings))
 		}

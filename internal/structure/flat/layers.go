@@ -22,7 +22,7 @@ type Layer struct {
 // Width returns the number of nodes.
 func (l *Layer) Width() int { return len(l.First) - 1 }
 
-// mdd.Node returns the edges of node n.
+// Node returns the edges of node n.
 func (l *Layer) Node(n mdd.Node) []mdd.Edge { return l.Edges[l.First[n]:l.First[n+1]] }
 
 // Range returns the least and the greatest value of the layer's variable.
