@@ -50,21 +50,26 @@ func (x *explorer) pathToClass(class, reachable mdd.Node) path {
 }
 
 // pathByDrifting walks at random among the markings that lead to a goal, its basin, and so is
-// bound to arrive. It gives up, with nil, if the path grows too long to be of use.
+// bound to arrive. It gives up, with nil, if the path grows too long to be of use. Each enabled
+// event has the same chance, whereas walk hardly ever takes one that is listed just after another.
 func (x *explorer) pathByDrifting(goal, basin mdd.Node) path {
 	const longest = 1 << 20
-	f, random := x.forest, rand.New(rand.NewPCG(4, 4))
+	f, events, random := x.forest, x.system.Events, rand.New(rand.NewPCG(4, 4))
 	marking, trail := slices.Clone(x.system.Initial), path{}
 	for len(trail) < longest {
 		if f.Contains(goal, marking) {
 			return x.shortened(trail, marking)
 		}
-		step := x.walk(random, marking, 1)
+		i := random.IntN(len(events))
+		for ; !fireable(&events[i], marking, 0); i = random.IntN(len(events)) {
+			f.Spend(1)
+		}
 		f.Spend(len(marking))
+		events[i].Add(marking, 1)
 		if f.Contains(basin, marking) {
-			trail = append(trail, step...)
+			trail = append(trail, int32(i))
 		} else {
-			x.system.Events[step[0]].Add(marking, -1)
+			events[i].Add(marking, -1)
 		}
 	}
 	return nil
