@@ -15,7 +15,6 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/internal/structure"
-	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/mdd"
@@ -70,16 +69,20 @@ func Analyse(ctx context.Context, net *petri.Net, options Options) (*Analysis, e
 		return nil, err
 	}
 	phase.Begin(ctx, phase.Semiflows)
-	flows, places := structure.PSemiflows(ctx, net), slices.Clone(options.Order)
-	if places == nil {
+	flows, choice := structure.PSemiflows(ctx, net), order.Choice{Places: slices.Clone(options.Order)}
+	how := settings{
+		Forest: options.Forest, Bounds: structure.PlaceBounds(net, flows), MaxTokens: options.MaxTokens,
+		Lookout: &lookout{}, Thrifty: true,
+	}
+	if choice.Places == nil {
 		phase.Begin(ctx, phase.Ordering)
 		var err error
-		if places, err = order.Choose(ctx, net, flows, newTrials(options.Forest)); err != nil {
+		if choice, err = order.Choose(ctx, net, flows, newTrials(net, how)); err != nil {
 			return nil, err
 		}
 	}
 	phase.Begin(ctx, phase.Saturation)
-	facts, err := explore(ctx, event.New(net, places), settings{options.Forest, structure.PlaceBounds(net, flows), options.MaxTokens})
+	facts, err := exploreChoice(ctx, net, choice, how)
 	if err != nil {
 		return nil, err
 	}
@@ -113,8 +116,8 @@ func (a *Analysis) Status() Status { return Status(a.facts().Status) }
 func (a *Analysis) Order() []int { return slices.Clone(a.facts().System.Place) }
 
 // Reachable copies the reachable tangible markings into a forest that has a level for each place.
-// Its vectors are by level: see [Analysis.Order]. The set is empty if there is no end of them.
-// Call it inside the forest's Try.
+// Its vectors are by level: see [Analysis.Order]. The set is empty if there is no end of them, or
+// if a Deadlock was found in a net whose markings take long to find. Call it inside the forest's Try.
 func (a *Analysis) Reachable(f *mdd.Forest) mdd.Node { return flat.Import(f, a.facts().Reachable) }
 
 // Recurrent is Reachable for the markings that have positive probability in the steady state. The
@@ -125,7 +128,7 @@ func (a *Analysis) Recurrent(f *mdd.Forest) mdd.Node { return flat.Import(f, a.f
 // to be timed.
 func (a *Analysis) Saturate(ctx context.Context, config mdd.Config) error {
 	facts := a.facts()
-	x := newExplorer(ctx, facts.System, settings{Forest: config, Bounds: structure.PlaceBounds(facts.System.Net, facts.Flows)})
+	x := newExplorer(ctx, facts.System, settings{Forest: config, Bounds: structure.PlaceBounds(facts.System.Net, facts.Flows), Thrifty: true})
 	defer x.forest.Close()
 	return x.forest.Try(ctx, func() { x.reachable() })
 }
