@@ -35,8 +35,11 @@ type quantities struct {
 	list    []measure.Quantity
 	columns []Column
 
-	throughputs int    // the column of the first transition's throughput; the others follow
-	emptied     []bool // by place; see tangibleTokens
+	throughputs int // the column of the first transition's throughput; the others follow
+
+	// What the structure shows: by place, that no tangible marking marks it, and by transition, that
+	// it never fires.
+	emptied, starved []bool
 }
 
 // newQuantities takes the most tokens of each place, or nil if those are not known.
@@ -45,6 +48,7 @@ func newQuantities(net *petri.Net, bounds []int) *quantities {
 	for i, l := range limitsOf(net, bounds, q.list) {
 		q.columns = append(q.columns, Column{Kind: q.list[i].Kind, Name: q.list[i].Name, Low: l.low, High: l.high})
 	}
+	q.emptied, q.starved = emptyPlaces(net)
 	q.throughputs = slices.IndexFunc(q.columns, func(c Column) bool { return c.Kind == measure.Throughput })
 	return q
 }

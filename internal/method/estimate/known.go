@@ -65,11 +65,17 @@ func (q *quantities) formula(quantity measure.Quantity) *petri.Formula {
 		var term *petri.Formula
 		switch quantity.Kind {
 		case measure.Tokens:
-			term = q.tangibleTokens(member)
+			term = petri.TokensOf(member)
+			if q.emptied[member] {
+				term = petri.NumberOf(0)
+			}
 		case measure.Formula:
 			term = q.net.Measures[member].Formula
 		case measure.Throughput, measure.Utilisation:
 			term = activity(&q.net.Transitions[member], quantity.Kind)
+			if q.starved[member] {
+				term = petri.NumberOf(0)
+			}
 		}
 		if term == nil {
 			return nil
@@ -79,32 +85,25 @@ func (q *quantities) formula(quantity measure.Quantity) *petri.Formula {
 	return petri.Add.Of(terms...)
 }
 
-// tangibleTokens knows that a place is empty if any token there enables an immediate transition.
-func (q *quantities) tangibleTokens(place int) *petri.Formula {
-	if q.emptied == nil {
-		q.emptied = make([]bool, len(q.net.Places))
-		for i := range q.net.Transitions {
-			t := &q.net.Transitions[i]
-			if t.Immediate && !t.Disabled && !event.HasFormula(t) && len(t.Inhibitors) == 0 && len(t.Inputs) == 1 && t.Inputs[0].Weight == 1 {
-				q.emptied[t.Inputs[0].Place] = true
-			}
+// emptyPlaces is structure.Starved, and adds the places in which any token enables an immediate
+// transition.
+func emptyPlaces(net *petri.Net) (emptied, starved []bool) {
+	emptied, starved = structure.Starved(net)
+	for i := range net.Transitions {
+		t := &net.Transitions[i]
+		if t.Immediate && !t.Disabled && !event.HasFormula(t) && len(t.Inhibitors) == 0 && len(t.Inputs) == 1 && t.Inputs[0].Weight == 1 {
+			emptied[t.Inputs[0].Place] = true
 		}
 	}
-	if q.emptied[place] {
-		return petri.NumberOf(0)
-	}
-	return petri.TokensOf(place)
+	return emptied, starved
 }
 
 // activity is formula for the throughput or the utilisation of one transition.
 func activity(t *petri.Transition, kind measure.Kind) *petri.Formula {
-	zero := petri.NumberOf(0)
-	switch {
-	case t.Disabled:
-		return zero
-	case t.Immediate || t.Delay != nil:
+	if t.Immediate || t.Delay != nil {
 		return nil
 	}
+	zero := petri.NumberOf(0)
 	enabled := []*petri.Formula{petri.NumberOf(1)}
 	for _, a := range t.Inputs {
 		enabled = append(enabled, petri.GreaterEq.Of(petri.TokensOf(a.Place), petri.NumberOf(float64(a.Weight))))
