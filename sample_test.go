@@ -39,7 +39,11 @@ func expectDigest(t *testing.T, name string, seed uint64, n int, want string) {
 	net, err := coalesce.Load(family+":"+strings.Join(fields[1:], ","), options)
 	testnet.Must(t, err)
 	var digest splitmix.Digest
-	engine := map[string]string{"loop": "blocking", "loopinf": "mdd"}[fields[0]] // where auto would not couple
+	// The peer draws by the first event stream, which auto need not take.
+	engine := "mdd"
+	if fields[0] == "loop" {
+		engine = "blocking"
+	}
 	for _, marking := range draw(t, net, coalesce.Options{Engine: engine}, seed, n) {
 		digest.Add(marking)
 	}
