@@ -18,10 +18,14 @@ type clock struct {
 
 	id           uint64  // names its rings
 	floor, width float64 // of its band
-	useful       float64 // the part of the width that some rate may reach
+	useful       float64 // the part of the width that is heard: no rate goes beyond it
 	ceiling      float64 // the rate of its rings: the least power of two that is not below the width
 	cell         uint    // the logarithm of the ticks in which it rings once on average
 }
+
+// leastUseful is the share of a band that is heard even if the rates reach less of it. The search
+// for the next ring in a mere sliver, such as rounding leaves, would never end.
+const leastUseful = 1.0 / 16
 
 // baseRate returns the width of a timed transition's lowest band.
 func baseRate(t *petri.Transition) float64 {
@@ -58,7 +62,8 @@ func (e *Engine) listClocks(timed []*transition) {
 		for band := uint64(0); floor < t.peak; band++ {
 			if band > 0 || !shared[t] {
 				id := uint64(t.index)<<32 | band
-				e.addClock(clock{members: []*transition{t}, rank: 1, id: id, floor: floor, width: width, useful: min(width, t.peak-floor)})
+				useful := min(width, max(t.peak-floor, leastUseful*width))
+				e.addClock(clock{members: []*transition{t}, rank: 1, id: id, floor: floor, width: width, useful: useful})
 			}
 			floor += width
 			width = floor

@@ -175,3 +175,32 @@ func TestRatesFarApart(t *testing.T) {
 		t.Errorf("the net is up in a share of %v, want 0.75", up)
 	}
 }
+
+// Rounding puts the greatest rate of t, 0.1·3/3, a hair above its second band.
+func TestARateJustAboveABand(t *testing.T) {
+	net := testnet.Parse(t, `
+		place A = 3, B
+		transition t: A -> B rate 0.1*A/(A+B)
+		transition u: B -> A rate 0.2`)
+	e, err := FromRules(rulesOf(t, net))
+	testnet.Must(t, err)
+	testnet.Must(t, e.Try(t.Context(), testWork, math.MaxUint64))
+	if p := fit(t, e, testnet.Explore(net), 1, 4000); p < testnet.FalseAlarm {
+		t.Errorf("p = %v", p)
+	}
+}
+
+// Both delays would overflow, and the tie would always go to x.
+func TestWeightsTooSmallForADelayAreRefused(t *testing.T) {
+	for weight, refused := range map[string]bool{"1e-280": false, "1e-310": true} {
+		net := testnet.Parse(t, fmt.Sprintf(`
+			place S = 1, V, X
+			transition s: S -> V rate 1
+			transition x: V -> X immediate weight %[1]s
+			transition y: V -> S immediate weight %[1]s
+			transition back: X -> S rate 1`, weight))
+		if _, err := FromStructure(net, structure.PSemiflows(t.Context(), net)); (err != nil) != refused {
+			t.Errorf("weight %s: got %v", weight, err)
+		}
+	}
+}
