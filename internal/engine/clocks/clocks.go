@@ -112,8 +112,9 @@ func FromStructure(net *petri.Net, flows []structure.Vector) (*Engine, error) {
 	if err != nil || slices.Contains(cascades.MayLoop, true) || slices.ContainsFunc(bounds, unbounded) || slices.ContainsFunc(net.Transitions, formula) {
 		return nil, refuse("the structure alone does not show that the net is bounded, and that time passes")
 	}
-	if slices.ContainsFunc(net.Transitions, func(t petri.Transition) bool { return t.Immediate && !t.Disabled && t.Rate < leastWeight }) {
-		return nil, refuse("the weight of an immediate transition is below %g", leastWeight)
+	delayOverflows := func(t petri.Transition) bool { return t.Immediate && !t.Disabled && t.Rate < ruleset.LeastRate }
+	if slices.ContainsFunc(net.Transitions, delayOverflows) {
+		return nil, refuse("the weight of an immediate transition is below %g", ruleset.LeastRate)
 	}
 	e := &Engine{net: net}
 	for _, bound := range bounds {

@@ -21,9 +21,6 @@ const (
 
 	// farthest is the logarithm of the longest horizon.
 	farthest = 126
-
-	// leastWeight keeps the delay of an immediate transition from overflowing.
-	leastWeight = 1e-290
 )
 
 // end is time 0. The ticks before it are the past.

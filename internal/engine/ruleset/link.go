@@ -120,7 +120,7 @@ func (table *Table) checkWeights(cascade []int32, own [][]int32) error {
 			if x[1] == nil || weight(rule) > weight(x[1]) {
 				x[1] = rule
 			}
-			if extremes[rule.Priority] = x; weight(x[1]) > widestWeights*weight(x[0]) || weight(rule) < leastRate {
+			if extremes[rule.Priority] = x; weight(x[1]) > widestWeights*weight(x[0]) || weight(rule) < LeastRate {
 				return &limit.Error{
 					Cause: fmt.Sprintf("the weights %g of %q and %g of %q are too small, or more than %g times apart",
 						weight(x[0]), table.System.Transition(&x[0].Event).Name, weight(x[1]), table.System.Transition(&x[1].Event).Name, widestWeights),

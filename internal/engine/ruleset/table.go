@@ -44,16 +44,16 @@ func SingleServer(system *event.System, bounds []int32) (*Table, error) {
 	return table, table.Finish()
 }
 
-// leastRate keeps products of rates and variates clear of the subnormal numbers, which
+// LeastRate keeps products of rates and variates clear of the subnormal numbers, which
 // have fewer digits.
-const leastRate = 1e-290
+const LeastRate = 1e-290
 
 // Finish makes a table ready for use, once its rules are listed and linked.
 func (table *Table) Finish() error {
 	for i := range table.Timed {
 		table.Lambda += table.Rules[i].Width
 	}
-	if math.IsInf(table.Lambda, 0) || table.Lambda < leastRate {
+	if math.IsInf(table.Lambda, 0) || table.Lambda < LeastRate {
 		return &limit.Error{
 			Cause:  fmt.Sprintf("the rates add up to %g, which is too extreme to compute with", table.Lambda),
 			Remedy: "scale all rates by one factor, which leaves the steady state as it is",
