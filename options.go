@@ -24,9 +24,10 @@ const (
 type Options struct {
 	// Engine is "mdd", "mxd", "bdd", "explicit" or "blocking", which couple markings
 	// and all draw the same samples from a seed; "coupling" is the fastest of those.
-	// Each of the rest draws samples of its own: "clocks" for stiff nets and shared
-	// resources, "solved" from the numerical solution, "product" from a product form,
-	// and "maxplus" for times of any law. The default, "auto", is the fastest that applies.
+	// Each of the rest draws samples of its own: "envelope" for thousands of tokens,
+	// "clocks" for stiff nets and shared resources, "solved" from the numerical solution,
+	// "product" from a product form, and "maxplus" for times of any law. The default,
+	// "auto", is the fastest that applies.
 	Engine string
 
 	// Verify draws everything again with an independent engine. A difference ends

@@ -62,6 +62,31 @@ func TestAutoLeavesCouplingOnlyWhereThatIsSlow(t *testing.T) {
 	}
 }
 
+// A line with a fork and a join, and so no product form. Its last station is the slowest by far.
+const assembly = `
+	place Orders = 5000, Left, Right, LeftDone, RightDone, Packing
+	transition split: Orders -> Left + Right rate 4
+	transition left: Left -> LeftDone rate 5
+	transition right: Right -> RightDone rate 6
+	transition redo: RightDone -> Right rate 1
+	transition join: LeftDone + RightDone -> Packing rate 5
+	transition pack: Packing -> Orders rate 1`
+
+func TestThousandsOfTokensNeedNoDiagram(t *testing.T) {
+	const samples = 200
+	sampler, err := coalesce.NewSampler(t.Context(), testnet.Parse(t, assembly), coalesce.Options{})
+	testnet.Must(t, err)
+	// Packing is as good as never idle, so Orders is a queue with load 1/4.
+	mean := 0.0
+	for marking, err := range sampler.Samples(t.Context(), 1, samples) {
+		testnet.Must(t, err)
+		mean += float64(marking[0]) / samples
+	}
+	if deviation := 2.0 / 3; sampler.Engine() != "envelope" || math.Abs(mean-1.0/3) > 4.5*deviation/math.Sqrt(samples) {
+		t.Errorf("%s gives %v; want envelope and 1/3", sampler.Engine(), mean)
+	}
+}
+
 func TestSolvedFollowsTheExactLaw(t *testing.T) {
 	for seed, took := uint64(0), 0; took < 500; seed++ {
 		net := testnet.RandomGSPN(seed, seed%2 == 0)

@@ -9,6 +9,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/bdd"
 	"github.com/coalesce-spn/coalesce/internal/engine/blocking"
+	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/engine/explicit"
 	"github.com/coalesce-spn/coalesce/internal/engine/layered"
 	"github.com/coalesce-spn/coalesce/internal/engine/matrix"
@@ -95,6 +96,26 @@ func NewBlocking(ctx context.Context, net *petri.Net, o Options) (*Coupler, erro
 	}
 	phase.Begin(ctx, phase.Engine)
 	e, err := blocking.New(ctx, g, (*limit.Memory)(o.Forest.Memory))
+	if err != nil {
+		return nil, err
+	}
+	return &Coupler{table: e.Table, engine: e, maxSteps: cmp.Or(o.MaxSteps, DefaultMaxSteps), bounds: e.Bounds}, nil
+}
+
+// NewEnvelope prepares an engine that holds bounds on the tokens of places, and on their sums and
+// differences, and needs no analysis. It takes a net that its P-semiflows bound, with no immediate
+// transition and no formula, if the bounds come down to one marking in a trial. It suits places with
+// thousands of tokens.
+//
+// It has a rule for every enabling degree that the semiflows allow, so its samples are those of the
+// other engines only where each such degree occurs in the steady state. It never shows more than
+// one survivor.
+func NewEnvelope(ctx context.Context, net *petri.Net, o Options) (*Coupler, error) {
+	if err := structure.CheckTimed(net); err != nil {
+		return nil, err
+	}
+	phase.Begin(ctx, phase.Engine)
+	e, err := envelope.NewEngine(ctx, net)
 	if err != nil {
 		return nil, err
 	}

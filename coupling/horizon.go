@@ -39,11 +39,7 @@ type learning struct {
 // slowest rule has come up a dozen times.
 func newLearning(table *ruleset.Table) *learning {
 	const turns, mostPerRule, least = 12, 256, 1024
-	slowest := table.Lambda
-	for i := range table.Timed {
-		slowest = min(slowest, table.Rules[i].Width)
-	}
-	guess := uint64(min(turns*table.Lambda/slowest, mostPerRule*float64(table.Timed))) + least
+	guess := uint64(min(turns*table.Turn(), mostPerRule*float64(table.Timed))) + least
 	return &learning{guess: guess}
 }
 

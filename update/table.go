@@ -10,12 +10,10 @@ package update
 import (
 	"context"
 	"errors"
-	"fmt"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/run/fault"
-	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/structure/flat"
@@ -66,9 +64,6 @@ func (t *Table) Choose(stream Stream, back uint64) int {
 	t.rules().Fill(rule[:], uint64(stream), back)
 	return int(rule[0])
 }
-
-// maxRules bounds the table, which has a rule for each server that can be busy.
-const maxRules = 1 << 22
 
 type builder struct {
 	table   *ruleset.Table
@@ -124,39 +119,20 @@ func New(ctx context.Context, analysis *saturation.Analysis, config mdd.Config) 
 func (b *builder) add(variant int, set flat.Layers) {
 	table, e := b.table, &b.table.System.Events[variant]
 	t, first := table.System.Transition(e), len(table.Rules)
-	makeRoom := func(count int) {
-		if count > maxRules-first {
-			mdd.Abort(&limit.Error{
-				Cause:  fmt.Sprintf("with the %d different rates of transition %q, the net needs more than %d update rules", count, t.Name, maxRules),
-				Remedy: "use fewer servers or fewer tokens",
-			})
-		}
-		b.meter.Spend(count + 1)
-	}
+	var err error
 	if event.ByServers(t) {
-		count := min(reach.MaxDegree(set, e), max(t.Servers, 1))
-		makeRoom(count)
-		for k := 1; k <= count; k++ {
-			table.Rules = append(table.Rules, ruleset.Rule{Event: atDegree(e, k), Width: t.Rate, Degree: k})
-		}
+		err = table.AddServers(variant, reach.MaxDegree(set, e))
 	} else if rates := b.tabulateRate(e, set); len(rates.Leaves) > 0 {
 		thresholds := rates.thresholds()
-		makeRoom(len(thresholds))
-		table.Rules = append(table.Rules, rates.rules(thresholds)...)
+		if err = table.Room(t, len(thresholds)); err == nil {
+			table.Rules = append(table.Rules, rates.rules(thresholds)...)
+		}
 	}
+	if err != nil {
+		mdd.Abort(err)
+	}
+	b.meter.Spend(len(table.Rules) - first + 1)
 	for r := first; r < len(table.Rules); r++ {
 		table.Rules[r].Variant = int32(variant)
 	}
-}
-
-// atDegree returns the event with the condition that its degree be at least k.
-func atDegree(e *event.Event, k int) event.Event {
-	if k == 1 {
-		return *e
-	}
-	terms := slices.Clone(e.Terms)
-	for i := range terms {
-		terms[i].Min *= int32(k)
-	}
-	return event.Event{Transition: e.Transition, Terms: terms}
 }

@@ -33,7 +33,7 @@ func (b *budgetFlags) register(flags *pflag.FlagSet) {
 }
 
 func (b *budgetFlags) registerCoupling(flags *pflag.FlagSet) {
-	flags.StringVar(&b.options.Engine, "engine", "auto", "the engine's `NAME`: auto, coupling, mdd, mxd, bdd, explicit, blocking, clocks, solved, product or maxplus")
+	flags.StringVar(&b.options.Engine, "engine", "auto", "the engine's `NAME`: auto, coupling, mdd, mxd, bdd, explicit, blocking, envelope, clocks, solved, product or maxplus")
 	flags.IntVar(&b.options.Workers, "workers", 0, "draw `W` samples at once; never changes the result (default: all cores)")
 	flags.Uint64Var(&b.options.MaxSteps, "max-steps", 0, "give up on a sample that needs more than `N` steps (default 2^33; for maxplus 2^20 or 2^24)")
 }

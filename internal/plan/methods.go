@@ -38,6 +38,7 @@ func methods() []method {
 		{name: Explicit, verdict: (*survey).explicit, open: openCoupled(Explicit), suits: (*Planner).suitsExplicit},
 		{name: Clocks, verdict: (*survey).byClocks, open: (*Planner).openClocks, suits: (*Planner).suitsClocks},
 		{name: Solved, verdict: (*survey).bySolution, open: (*Planner).openSolved, suits: (*Planner).suitsSolved},
+		{name: Envelope, verdict: (*survey).byEnvelope, open: (*Planner).openEnvelope, suits: (*Planner).suitsEnvelope},
 		{name: Blocking, verdict: (*survey).blocking, open: openCoupled(Blocking), suits: (*Planner).suitsBlocking},
 		{name: Product, verdict: (*survey).product, open: (*Planner).openProduct, suits: (*Planner).suitsProduct},
 		{name: MaxPlus, verdict: (*survey).maxPlus, open: (*Planner).openMaxPlus, suits: general},

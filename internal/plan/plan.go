@@ -6,6 +6,7 @@ import (
 	"cmp"
 	"context"
 
+	"github.com/coalesce-spn/coalesce/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine/clocks"
 	"github.com/coalesce-spn/coalesce/internal/method/exact"
 	"github.com/coalesce-spn/coalesce/internal/method/maxplus"
@@ -46,9 +47,11 @@ type Planner struct {
 	table      *update.Table
 	noTable    error
 	blocked    *Plan
+	enveloped  *coupling.Coupler
 	law        *product.Law
 	noLaw      error
 	trial      *maxPlusTrial
+	coupling   *couplingTrial // while an engine is being chosen
 	solved     *exact.Law
 	clocks     *clocks.Engine
 

@@ -51,6 +51,7 @@ type Wish struct {
 // Sampler prepares the engine with a name, which may be Auto or Coupling. The choice depends on the net and
 // the wish alone.
 func (p *Planner) Sampler(ctx context.Context, name string, w Wish) (Sampler, error) {
+	defer p.endTrial()
 	for _, m := range slices.Backward(methods()) {
 		chooses := name == Auto || name == Coupling && slices.Contains(Engines, m.name)
 		if m.open != nil && (m.name == name || chooses && m.suits != nil && m.suits(p, ctx, w)) {
@@ -101,6 +102,9 @@ func (p *Planner) explainOpenNet(ctx context.Context, err error) error {
 // Describe implements Sampler.
 func (s *Coupled) Describe() Description {
 	d := Description{Engine: s.plan.Name, Bounds: s.plan.Bounds(), Facts: s.plan.Analysis, Status: reach.Ergodic}
+	if s.plan.Name == Envelope {
+		d.Status, d.Explanation = Unknown, uncounted
+	}
 	if s.checker != nil {
 		d.Verifier = s.checker.Name
 	}

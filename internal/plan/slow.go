@@ -9,6 +9,7 @@ import (
 	"github.com/coalesce-spn/coalesce/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/clocks"
+	"github.com/coalesce-spn/coalesce/internal/engine/layered"
 	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/method/estimate"
 	"github.com/coalesce-spn/coalesce/internal/method/exact"
@@ -46,27 +47,41 @@ const (
 	manyGivers, structureWork = 16, 2000
 )
 
+// couplingTrial is the mdd engine on the stream of trials. It goes on from where it last stopped.
+type couplingTrial struct {
+	*engine.Trial
+	set    *layered.Set
+	failed bool
+}
+
 // couplesWithin reports whether a trial coupling ends within some work, in steps of one marking.
 func (p *Planner) couplesWithin(ctx context.Context, work int64) bool {
-	plan, err := p.prepare(ctx, MDD, 0)
-	if err != nil {
-		return false
-	}
-	budget := p.Budget
-	budget.Memory = budget.Memory.Unsparing() // so that its size does not decide
-	set := plan.Layered(budget).Open()
-	defer set.Close()
-	set.Relax(true)
-	const trial = update.Stream(0x747269616c)
-	stepper := engine.NewStepper(plan.Table, set)
-	err = set.Reset(ctx)
-	for steps := uint64(0); err == nil && !set.Coupled(); steps += engine.BatchSteps {
-		if int64(steps)+set.Work() > work {
+	if p.coupling == nil {
+		plan, err := p.prepare(ctx, MDD, 0)
+		if err != nil {
 			return false
 		}
-		err = stepper.Advance(ctx, trial, math.MaxInt64-steps, engine.BatchSteps)
+		budget := p.Budget
+		budget.Memory = budget.Memory.Unsparing() // so that its size does not decide
+		set := plan.Layered(budget).Open()
+		set.Relax(true)
+		p.coupling = &couplingTrial{Trial: engine.NewTrial(plan.Table, set), set: set}
 	}
-	return err == nil
+	t := p.coupling
+	if t.failed {
+		return false
+	}
+	met, err := t.Until(ctx, func(spent int64) bool { return spent > work })
+	t.failed = err != nil
+	return met && t.Work() <= work
+}
+
+// endTrial gives back the memory of the trial coupling.
+func (p *Planner) endTrial() {
+	if p.coupling != nil {
+		p.coupling.set.Close()
+		p.coupling = nil
+	}
 }
 
 func (p *Planner) suitsSolved(ctx context.Context, w Wish) bool {
@@ -191,10 +206,7 @@ func (p *Planner) openClocks(ctx context.Context, w Wish) (Sampler, error) {
 	}
 	e := p.clocks
 	s := &direct{drawer: func() estimate.Draw { return e.Drawer(w.Verify) }}
-	s.description = Description{
-		Engine: Clocks, Bounds: e.Bounds(), Status: Unknown,
-		Explanation: "the net is bounded, and all its markings lead into one closed class, so there is one steady state; the markings are not counted",
-	}
+	s.description = Description{Engine: Clocks, Bounds: e.Bounds(), Status: Unknown, Explanation: uncounted}
 	if w.Verify {
 		s.description.Verifier = Explicit
 	}

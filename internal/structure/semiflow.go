@@ -138,7 +138,7 @@ func (e *elimination) eliminate(t int) {
 		}
 		for _, loses := range e.byColumn[t] {
 			if down := -loses.effect.at(t); down > 0 && e.work > 0 {
-				r := &row{flow: combine(down, gains.flow, up, loses.flow), effect: combine(down, gains.effect, up, loses.effect)}
+				r := &row{flow: Combine(down, gains.flow, up, loses.flow), effect: Combine(down, gains.effect, up, loses.effect)}
 				e.work -= len(r.flow) + len(r.effect)
 				if !r.normalize() {
 					e.dropped = true

@@ -28,12 +28,12 @@ func Bag(arcs []petri.Arc) Vector {
 }
 
 // Minus returns v - w.
-func (v Vector) Minus(w Vector) Vector { return combine(1, v, -1, w) }
+func (v Vector) Minus(w Vector) Vector { return Combine(1, v, -1, w) }
 
-// GCD returns the greatest common divisor of positive values.
+// GCD returns the greatest common divisor of the values' sizes.
 func (v Vector) GCD() (g int64) {
 	for _, x := range v {
-		for rest := x.Value; rest != 0; {
+		for rest := max(x.Value, -x.Value); rest != 0; {
 			g, rest = rest, g%rest
 		}
 	}
@@ -56,8 +56,8 @@ func (v Vector) at(index int) int64 {
 	return 0
 }
 
-// combine returns x·a + y·b.
-func combine(x int64, a Vector, y int64, b Vector) Vector {
+// Combine returns x·a + y·b.
+func Combine(x int64, a Vector, y int64, b Vector) Vector {
 	sum := make(Vector, 0, len(a)+len(b))
 	for len(a) > 0 || len(b) > 0 {
 		var next Entry

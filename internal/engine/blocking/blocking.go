@@ -64,7 +64,7 @@ func New(ctx context.Context, g *Graph, memory *limit.Memory) (_ *Engine, err er
 	for p, bound := range e.Bounds {
 		bounds[p] = int32(bound)
 	}
-	if e.Table, err = ruleset.SingleServer(event.New(net, nil), bounds); err != nil {
+	if e.Table, err = ruleset.WithinBounds(event.New(net, nil), bounds); err != nil {
 		return nil, err
 	}
 	e.program = trajectory.Compile(e.Table, bounds)

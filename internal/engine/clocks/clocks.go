@@ -140,9 +140,8 @@ func (e *Engine) Bounds() (bounds []int) {
 // Try lets the intervals run on a stream of their own, and refuses the net unless they collapse
 // within some work. After that, a sample may hear at most maxRings.
 func (e *Engine) Try(ctx context.Context, work int64, maxRings uint64) error {
-	const trial = 0x747269616c
 	p := e.newPass()
-	p.begin(ctx, trial, tick{})
+	p.begin(ctx, engine.TrialStream, tick{})
 	for p.open > 0 {
 		if p.work > work || !p.hear(end) {
 			return cmp.Or(context.Cause(ctx), refuse("its intervals of tokens do not come down to one marking, or only very slowly"))

@@ -3,7 +3,8 @@
 // Any superset of the true set gives the same sample once it has collapsed, and
 // stepping intervals costs little more than stepping one marking. Where a rule
 // may or may not fire, the intervals widen to cover both. The net's P-semiflows
-// narrow them again, and on many nets that is enough to make them collapse.
+// narrow them again, and on many nets that is enough to make them collapse. Where places
+// hold many tokens, it also bounds sums and differences of places: see template.go.
 //
 // Invariant: every marking of the true set lies within the intervals.
 package envelope
@@ -29,13 +30,23 @@ type Envelope struct {
 	doubts   int64
 	narrowed []int32 // levels whose short semiflows have yet to be looked at
 
+	polytope  *polytope // or nil
+	loose     bool      // whether the polytope may be tightened
+	sinceWork int64     // the work and the steps since it was
+
 	settler      *ruleset.Settler
 	doubtsAtStep int64
 	room         ruleset.Rule
 }
 
 // New returns an envelope that must be Reset before use.
-func (s *Shape) New() *Envelope { return &Envelope{Shape: s, settler: s.table.NewSettler()} }
+func (s *Shape) New() *Envelope {
+	e := &Envelope{Shape: s, settler: s.table.NewSettler()}
+	if s.polytope != nil {
+		e.polytope = &polytope{template: s.polytope.template}
+	}
+	return e
+}
 
 // Reset goes back to the intervals around the start markings.
 func (e *Envelope) Reset() {
@@ -43,6 +54,10 @@ func (e *Envelope) Reset() {
 	e.widths = e.widths[:0]
 	for _, x := range e.start {
 		e.widths = append(e.widths, x.Most-x.Least)
+	}
+	if e.polytope != nil {
+		e.polytope.copyFrom(e.Shape.polytope)
+		e.loose, e.sinceWork = false, 0
 	}
 }
 
@@ -55,8 +70,16 @@ func (e *Envelope) Word(w int) uint64 { return e.ends[w].Least }
 // Slack returns the sum of the intervals' widths. It is 0 for one marking.
 func (e *Envelope) Slack() int64 { return e.slack }
 
-// Doubts counts the steps so far at which a rule may or may not have fired.
-func (e *Envelope) Doubts() int64 { return e.doubts }
+// doubtWork is the work of a step at which a rule may or may not fire.
+const doubtWork = 12
+
+// Work returns the effort so far beyond that of stepping one marking, in units of such a step.
+func (e *Envelope) Work() int64 {
+	if e.polytope == nil {
+		return doubtWork * e.doubts
+	}
+	return doubtWork*e.doubts + e.polytope.work
+}
 
 // Run applies rules that wake nothing, by index and in order.
 func (e *Envelope) Run(rules []int32) {
@@ -101,6 +124,14 @@ func (e *Envelope) step(rule *ruleset.Rule) bool {
 		open += 2 // so that no single condition is taken to be the one that fails
 	}
 	e.doubts++
+	switch {
+	case e.polytope == nil:
+	case open == 0:
+		e.polytope.follow(rule)
+	default:
+		e.polytope.step(rule, before, guard != ruleset.Holds)
+		e.loose = true
+	}
 	changed := false
 	for i, t := range rule.Terms {
 		stays := before[i]
@@ -115,6 +146,9 @@ func (e *Envelope) step(rule *ruleset.Rule) bool {
 			stays.Least = t.Max + 1
 		}
 		hull := Interval{Least: min(stays.Least, fires.Least), Most: min(max(stays.Most, fires.Most), bounds[t.Level])}
+		if e.polytope != nil {
+			hull = e.polytope.within(t.Level, before[i].Least, hull)
+		}
 		if hull != before[i] {
 			e.set(t.Level, before[i], hull)
 			changed = true
@@ -141,9 +175,31 @@ func (e *Envelope) set(level int32, from, to Interval) {
 		r := &e.rooms[flow.index]
 		r.up, r.down = r.up-raised*int64(flow.value), r.down-lowered*int64(flow.value)
 	}
+	if e.polytope != nil {
+		e.polytope.lags[level] -= raised
+		e.polytope.hold(level, to)
+	}
 	if raised > 0 || lowered > 0 {
 		e.narrowed = append(e.narrowed, level)
 	}
+}
+
+// tighten takes note of some work, and passes what is known between the polytope and the intervals
+// whenever that costs little beside it.
+func (e *Envelope) tighten(work int64) {
+	const share = 8
+	if e.sinceWork += work; !e.loose || e.sinceWork < share*e.polytope.tightenWork() {
+		return
+	}
+	e.loose, e.sinceWork = e.polytope.tighten(), 0
+	for level := range int32(len(e.start)) {
+		if x := e.At(level); x.Least < x.Most {
+			e.set(level, x, e.polytope.within(level, x.Least, x))
+			e.narrow(level)
+			e.loose = e.loose || e.At(level) != x
+		}
+	}
+	e.propagate()
 }
 
 // narrow cuts one level's interval down to what its semiflows allow.

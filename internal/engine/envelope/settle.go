@@ -16,11 +16,13 @@ const mostDoubts = 200
 // Take takes steps. If it reports false, the envelope has lost track, and gone back to
 // the start.
 func (e *Envelope) Take(ctx context.Context, steps ruleset.Steps) bool {
-	if e.settler.Take(ctx, (*target)(e), steps) {
-		return true
+	before := e.Work()
+	if !e.settler.Take(ctx, (*target)(e), steps) || e.polytope != nil && e.polytope.steps > mostSteps {
+		e.Reset()
+		return false
 	}
-	e.Reset()
-	return false
+	e.tighten(e.Work() - before + int64(len(steps.Rules)))
+	return true
 }
 
 type target Envelope

@@ -16,6 +16,8 @@ type Shape struct {
 	flows   [][]weight        // by semiflow: its levels
 	flowsAt [][]weight        // by level: its semiflows
 	rooms   []room            // at the start
+
+	polytope *polytope // at the start, or nil
 }
 
 // weight is an entry of a semiflow. Its index is a level or a semiflow.
@@ -72,4 +74,19 @@ func NewShape(table *ruleset.Table, program *trajectory.Program, start []Interva
 		s.flows, s.rooms = append(s.flows, entries), append(s.rooms, r)
 	}
 	return s
+}
+
+// Related returns a shape whose envelopes bound about so many pairs of linear forms too, or nil if
+// the arcs are too heavy for that. The reference is a marking from which the rules can lead to each
+// of the true set, if they may also be taken backwards.
+func (s *Shape) Related(pairs int, reference []int32) *Shape {
+	template := newTemplate(s.table, pairs)
+	if template == nil {
+		return nil
+	}
+	related := *s
+	if related.polytope = newPolytope(template, s.start, reference); related.polytope == nil {
+		return nil
+	}
+	return &related
 }

@@ -5,10 +5,15 @@ package layered
 // and goes on with it for as long as it keeps shrinking. Then the diagram takes
 // over, from the start markings that lie within the envelope.
 //
+// The first envelope has only intervals. If it stalls on a net with many tokens, one that bounds
+// linear forms too is tried in its place, and kept if it gets much farther.
+//
 // Invariant: the set is a superset of the true one.
 
 import (
 	"context"
+	"slices"
+	"sync"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
@@ -16,9 +21,6 @@ import (
 )
 
 const (
-	// doubtCost is the work of a step at which the envelope is in doubt.
-	doubtCost = 12
-
 	// An envelope is given up once it has gone stall times as long as it took to
 	// make its last gain of 1/gainShare.
 	stall     = 3
@@ -37,13 +39,73 @@ const (
 
 type opening struct {
 	envelope *envelope.Envelope
+	relating relating
 	active   bool
 	failures int
 	skipped  int   // passes since the last opening
 	enough   int64 // the slack at which to hand over
 
-	steps, doubtsBefore int64
+	steps, workBefore   int64
 	gainSlack, gainStep int64 // at the last gain
+}
+
+// relating is what a set knows of envelopes with linear forms.
+type relating struct {
+	other      *envelope.Envelope // the one that is not in use; nil until both have been made
+	plainSlack int64              // at which the plain one stalled, while the other is on trial; or 0
+}
+
+// relatedShape returns what makes the shape with linear forms, at most once. It returns nil unless
+// a few places hold many tokens, so that a step with the forms costs less than a sweep.
+func (e *Engine) relatedShape() func() *envelope.Shape {
+	const pairsPerLevel, mostLevels, edgesPerPair, manyTokens = 12, 128, 2, 8
+	pairs := pairsPerLevel * len(e.hull)
+	few := max(len(e.hull), len(e.table.System.Events)) <= mostLevels
+	wide := slices.ContainsFunc(e.hull, func(x envelope.Interval) bool { return x.Most-x.Least >= manyTokens })
+	if !few || !e.config.Stress && (!wide || e.startEdges < edgesPerPair*pairs) {
+		return nil
+	}
+	return sync.OnceValue(func() *envelope.Shape { return e.shape.Related(pairs, e.start.First()) })
+}
+
+// open takes steps with the envelope, and reports whether that is worth going on with.
+func (s *Set) open(ctx context.Context, steps ruleset.Steps) bool {
+	o := &s.opening
+	if s.related == nil || o.relating.other != nil {
+		return o.run(ctx, steps, s.allowance)
+	}
+	const plainAllowance = 1 << 20
+	return o.run(ctx, steps, min(s.allowance, plainAllowance)) || o.relate(s.related)
+}
+
+// relate is for an opening that has ended. It reports whether it has begun again with linear forms.
+// To start from all markings later in the pass only makes the superset larger.
+func (o *opening) relate(shape func() *envelope.Shape) bool {
+	r, slack := &o.relating, o.envelope.Slack()
+	if slack <= o.enough || shape() == nil {
+		return false
+	}
+	r.other, r.plainSlack = o.envelope, slack
+	o.envelope = shape().New()
+	o.begin()
+	return true
+}
+
+// judge goes back to the plain envelope if the one on trial did not halve its slack.
+func (o *opening) judge() {
+	r := &o.relating
+	if r.plainSlack > 0 && 2*o.envelope.Slack() > r.plainSlack {
+		o.envelope, r.other = r.other, o.envelope
+	}
+	r.plainSlack = 0
+}
+
+// work returns the effort of both envelopes.
+func (o *opening) work() int64 {
+	if o.relating.other == nil {
+		return o.envelope.Work()
+	}
+	return o.envelope.Work() + o.relating.other.Work()
 }
 
 // sweepAll estimates the least that a pass on the diagram costs: each transition
@@ -75,7 +137,7 @@ func enoughSlack(levels int) int64 { return int64(max(levels/handOver, min(level
 func (o *opening) begin() {
 	o.skipped = 0
 	o.envelope.Reset()
-	o.active, o.steps, o.doubtsBefore = true, 0, o.envelope.Doubts()
+	o.active, o.steps, o.workBefore = true, 0, o.envelope.Work()
 	o.gainSlack, o.gainStep = o.envelope.Slack(), 0
 }
 
@@ -90,7 +152,7 @@ func (o *opening) run(ctx context.Context, steps ruleset.Steps, allowance int64)
 	if slack < o.gainSlack-o.gainSlack/gainShare {
 		o.gainSlack, o.gainStep = slack, o.steps
 	}
-	cost := o.steps + doubtCost*(o.envelope.Doubts()-o.doubtsBefore)
+	cost := o.steps + o.envelope.Work() - o.workBefore
 	return slack > o.enough && cost < 4*allowance && (o.steps < stall*o.gainStep || cost < allowance/8)
 }
 

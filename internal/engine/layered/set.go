@@ -34,7 +34,8 @@ type Engine struct {
 	hull       []envelope.Interval
 
 	shape     *envelope.Shape
-	allowance int64 // of work, for an opening
+	related   func() *envelope.Shape // or nil
+	allowance int64                  // of work, for an opening
 }
 
 // New returns the engine whose sets start from the given markings. The flows are
@@ -43,6 +44,7 @@ func New(table *ruleset.Table, start flat.Layers, flows []structure.Vector, conf
 	e := &Engine{table: table, program: trajectory.Compile(table, table.Bounds), config: config, start: start, hull: hull(start)}
 	_, e.startEdges = start.Size()
 	e.shape, e.allowance = envelope.NewShape(table, e.program, e.hull, flows), sweepAll(table, start, e.hull)
+	e.related = e.relatedShape()
 	return e
 }
 
@@ -129,6 +131,7 @@ func (s *Set) beginDiagram() {
 func (s *Set) endOpening() {
 	o, d := &s.opening, s.diagram
 	o.active = false
+	defer o.judge()
 	if o.envelope.Slack() == 0 {
 		s.list.Load(1, func(columns []uint64, stride int) {
 			for w := range s.program.Words() {
@@ -148,7 +151,7 @@ func (s *Set) endOpening() {
 // Step takes steps.
 func (s *Set) Step(ctx context.Context, steps ruleset.Steps) error {
 	if s.opening.active {
-		if !s.opening.run(ctx, steps, s.allowance) {
+		if !s.open(ctx, steps) {
 			s.endOpening()
 		}
 		return nil
@@ -268,7 +271,7 @@ func (s *Set) Nodes() int {
 // Work returns the effort so far beyond that of stepping one marking, in units
 // of such a step.
 func (s *Set) Work() int64 {
-	return edgeSteps*s.diagram.work + s.list.Work() + doubtCost*s.opening.envelope.Doubts()
+	return edgeSteps*s.diagram.work + s.list.Work() + s.opening.work()
 }
 
 // LeastWork is a low estimate of the Work of the present pass. It is 0 while an

@@ -14,7 +14,7 @@ import (
 // Table holds a net's rules. Goroutines may share it.
 type Table struct {
 	System *event.System
-	Facts  *reach.Facts // of the analysis that the rules came from; nil for SingleServer
+	Facts  *reach.Facts // of the analysis that the rules came from; nil for WithinBounds
 	Rules  []Rule       // the timed ones in the order of the event stream, then the immediate ones
 	Timed  int
 	Lambda float64 // the uniformization rate: the sum of the timed rules' widths
@@ -34,16 +34,6 @@ func (table *Table) Handle() *Handle { return &Handle{table} }
 // Table is the reverse of [Table.Handle].
 func (h *Handle) Table() *Table { return h.table }
 
-// SingleServer lists the rules of a net whose transitions are all live, timed and
-// single-server, and have no formula.
-func SingleServer(system *event.System, bounds []int32) (*Table, error) {
-	table := &Table{System: system, Timed: len(system.Events), Bounds: bounds}
-	for i, e := range system.Events {
-		table.Rules = append(table.Rules, Rule{Event: e, Width: system.Transition(&e).Rate, Degree: 1, Variant: int32(i)})
-	}
-	return table, table.Finish()
-}
-
 // LeastRate keeps products of rates and variates clear of the subnormal numbers, which
 // have fewer digits.
 const LeastRate = 1e-290
@@ -61,6 +51,15 @@ func (table *Table) Finish() error {
 	}
 	table.selector = newSelector(table.Rules[:table.Timed], table.Lambda)
 	return nil
+}
+
+// Turn returns the mean number of steps in which the slowest timed rule comes up once.
+func (table *Table) Turn() float64 {
+	slowest := table.Lambda
+	for i := range table.Timed {
+		slowest = min(slowest, table.Rules[i].Width)
+	}
+	return table.Lambda / slowest
 }
 
 // Settles reports whether some rule is immediate.
