@@ -58,6 +58,9 @@ func Choose(ctx context.Context, net *petri.Net, flows []structure.Vector, trial
 		ctx: ctx, net: small, placeOf: placeOf, transitions: newHypergraph(len(placeOf), transitionGroups(net, vertexOf)),
 		trials: trials, bounds: structure.PlaceBounds(small, flows),
 	}
+	if thin, found := r.thin(net); found {
+		return Choice{Places: r.places(thin.order), Reachable: thin.reachable}, nil
+	}
 	orders := propose(ctx, r.transitions, semiflowGroups(flows, vertexOf))
 	if ctx.Err() != nil {
 		return Choice{}, context.Cause(ctx)
@@ -125,7 +128,6 @@ func byFirstUse(net *petri.Net) []int {
 func propose(ctx context.Context, transitions *hypergraph, supports [][]int) [][]int {
 	places := len(transitions.incident)
 	full := newHypergraph(places, slices.Concat(transitions.edges, supports))
-	classic, greedy := sloanWeights{distance: 1, front: 2}, sloanWeights{front: 1}
 	bySloan, byGreed := transitions.sloan(classic), transitions.sloan(greedy)
 
 	type proposal struct {
@@ -175,11 +177,13 @@ func withFewTokens(net *petri.Net) *petri.Net {
 	return small
 }
 
+func immediate(t petri.Transition) bool { return t.Immediate }
+
 // allTimed returns the net with its immediate transitions made timed, or nil if it has none.
 // That has more markings, but ties the same places together, and is often tens of times
 // quicker to try.
 func allTimed(net *petri.Net) *petri.Net {
-	if !slices.ContainsFunc(net.Transitions, func(t petri.Transition) bool { return t.Immediate }) {
+	if !slices.ContainsFunc(net.Transitions, immediate) {
 		return nil
 	}
 	timed := &petri.Net{Places: net.Places, Transitions: slices.Clone(net.Transitions)}

@@ -159,8 +159,8 @@ func quotient(groups [][]int, partOf []int, parts int) *hypergraph {
 
 // arrangeParts returns the order of least span that the heuristics find.
 func arrangeParts(ctx context.Context, h *hypergraph) []int {
-	listed, bySloan := identity(len(h.incident)), h.sloan(sloanWeights{distance: 1, front: 2})
-	orders := [][]int{listed, h.force(ctx, listed), bySloan, h.sloan(sloanWeights{front: 1}), h.force(ctx, bySloan)}
+	listed, bySloan := identity(len(h.incident)), h.sloan(classic)
+	orders := [][]int{listed, h.force(ctx, listed), bySloan, h.sloan(greedy), h.force(ctx, bySloan)}
 	for i := range orders {
 		orders[i] = h.siftSpan(ctx, orders[i])
 	}

@@ -97,3 +97,6 @@ func (s *sloanState) number(v int) {
 		}
 	}
 }
+
+// The weights that Sloan gives, and those that only keep the front small.
+var classic, greedy = sloanWeights{distance: 1, front: 2}, sloanWeights{front: 1}
