@@ -9,7 +9,6 @@ import (
 	"github.com/coalesce-spn/coalesce/coupling"
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/clocks"
-	"github.com/coalesce-spn/coalesce/internal/engine/layered"
 	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/method/estimate"
 	"github.com/coalesce-spn/coalesce/internal/method/exact"
@@ -50,7 +49,7 @@ const (
 // couplingTrial is the mdd engine on the stream of trials. It goes on from where it last stopped.
 type couplingTrial struct {
 	*engine.Trial
-	set    *layered.Set
+	set    engine.Set
 	failed bool
 }
 
@@ -63,8 +62,7 @@ func (p *Planner) couplesWithin(ctx context.Context, work int64) bool {
 		}
 		budget := p.Budget
 		budget.Memory = budget.Memory.Unsparing() // so that its size does not decide
-		set := plan.Layered(budget).Open()
-		set.Relax(true)
+		set := plan.Layered(budget).NewTrial()
 		p.coupling = &couplingTrial{Trial: engine.NewTrial(plan.Table, set), set: set}
 	}
 	t := p.coupling

@@ -64,8 +64,8 @@ func (e *Envelope) Reset() {
 // At returns the interval of a level.
 func (e *Envelope) At(level int32) Interval { return e.program.IntervalAt(e.ends, level) }
 
-// Word returns a word of the least marking, packed.
-func (e *Envelope) Word(w int) uint64 { return e.ends[w].Least }
+// Box returns all the intervals, packed. They are good until the next step.
+func (e *Envelope) Box() []trajectory.Ends { return e.ends }
 
 // Slack returns the sum of the intervals' widths. It is 0 for one marking.
 func (e *Envelope) Slack() int64 { return e.slack }

@@ -15,50 +15,37 @@ import (
 // Invariant between steps: every node is reached from the root and has an edge,
 // no two nodes of a layer are equal, and each extent is exact.
 type diagram struct {
-	program *trajectory.Program
+	*layout
 	layers  flat.Layers
 	extents []trajectory.Ends
-	lowest  []int32 // the least value of each layer's edges
+	lowest  []int32 // by level: the lower end of its extent, less its offset
 	edges   int     // in all layers
 	work    int64   // edges swept so far
 	grown   bool    // whether a layer's arrays were enlarged
 	scratch
 }
 
-func newDiagram(program *trajectory.Program, levels int) *diagram {
-	return &diagram{
-		program: program, layers: make(flat.Layers, levels), extents: make([]trajectory.Ends, program.Words()), lowest: make([]int32, levels),
-	}
+func newDiagram(l *layout) *diagram {
+	levels := len(l.levels)
+	return &diagram{layout: l, layers: make(flat.Layers, levels), extents: make([]trajectory.Ends, l.program.Words()), lowest: make([]int32, levels)}
 }
 
-func (d *diagram) extent(level int32) envelope.Interval {
-	return d.program.IntervalAt(d.extents, level)
-}
+func (d *diagram) extent(level int32) envelope.Interval { return d.levels[level].Interval(d.extents) }
 
 // offset is what to add to an edge's value to get its tokens.
 func (d *diagram) offset(level int32) int32 { return d.extent(level).Least - d.lowest[level] }
 
-// hull returns the least intervals around a set.
-func hull(set flat.Layers) []envelope.Interval {
-	intervals := make([]envelope.Interval, len(set))
-	for level := range set {
-		intervals[level].Least, intervals[level].Most = set[level].Range()
-	}
-	return intervals
-}
-
-// load makes the diagram a copy of a set, whose hull is given.
-func (d *diagram) load(set flat.Layers, intervals []envelope.Interval) {
-	d.edges = 0
+// loadStart makes the diagram a copy of the start markings.
+func (d *diagram) loadStart() {
 	clear(d.extents)
-	for level := range set {
-		from, to := &set[level], &d.layers[level]
+	for level := range d.start {
+		from, to := &d.start[level], &d.layers[level]
 		d.grown = d.grown || cap(to.Edges) < len(from.Edges)
 		to.First, to.Edges = append(to.First[:0], from.First...), append(to.Edges[:0], from.Edges...)
-		d.program.MoveInterval(d.extents, int32(level), envelope.Interval{}, intervals[level])
-		d.lowest[level] = intervals[level].Least
-		d.edges += len(from.Edges)
+		d.levels[level].Move(d.extents, envelope.Interval{}, d.hull[level])
+		d.lowest[level] = d.hull[level].Least
 	}
+	d.edges = d.startEdges
 	d.work += int64(d.edges)
 }
 

@@ -14,7 +14,6 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
-	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
 )
@@ -23,6 +22,9 @@ import (
 type scratch struct {
 	draft       flat.Layer // the nodes of every swept level, top first
 	draftStarts []int32    // the first node of each swept level
+
+	terms   []term // of the rule
+	matched []mdd.Edge
 
 	pairs   []pair
 	next    numbering // the pairs of the level below
@@ -65,8 +67,9 @@ func (s *scratch) beginDraft() {
 // sweep applies a rule that has a guard or is in doubt, and reports whether any marking
 // changed.
 func (d *diagram) sweep(rule *ruleset.Rule) bool {
-	for _, t := range rule.Terms {
-		if x := d.extent(t.Level); max(x.Least, t.Min) > min(x.Most, t.Max) {
+	d.terms = d.appendTerms(d.terms[:0], rule.Terms)
+	for i := range d.terms {
+		if t := &d.terms[i]; t.admitsNone(d.extent(t.Level)) {
 			return false // shift leaves every rule with a guard to us
 		}
 	}
@@ -75,7 +78,7 @@ func (d *diagram) sweep(rule *ruleset.Rule) bool {
 	if rule.Guard != nil {
 		top, level = d.splitGuarded(rule)
 	} else {
-		top, level = d.split(rule.Terms)
+		top, level = d.split(d.terms)
 	}
 	if level == top {
 		return false
@@ -93,11 +96,11 @@ func (d *diagram) sweep(rule *ruleset.Rule) bool {
 
 // split drafts the levels from top up to end: those that the terms can change. If
 // it turns out that no marking changes, there are none.
-func (d *diagram) split(terms []event.Term) (top, end int32) {
+func (d *diagram) split(terms []term) (top, end int32) {
 	first, last, lastOpen, moves := none, none, int32(none), false
-	for i, t := range terms {
-		x := d.extent(t.Level)
-		open := x.Least < t.Min || x.Most > t.Max
+	for i := range terms {
+		t := &terms[i]
+		open := !t.admitsAll(d.extent(t.Level))
 		if open {
 			lastOpen = t.Level
 		}
@@ -117,7 +120,7 @@ func (d *diagram) split(terms []event.Term) (top, end int32) {
 		d.pairs = append(d.pairs, pair{stayed: 2*n + 1, fired: n})
 	}
 	for end = top; len(terms) > 0; end++ {
-		term := event.Term{Level: end, Max: event.NoMax}
+		term := anyValue(end)
 		if terms[0].Level == end {
 			term, terms = terms[0], terms[1:]
 		}
@@ -153,7 +156,7 @@ func (d *diagram) endLevel(first []int32, edges []mdd.Edge) {
 // expand drafts the pairs of a level within the rule. With settles, the term is the
 // last condition that can fail. With last, nothing below tells fired from stayed.
 // It reports whether any marking can still fire.
-func (d *diagram) expand(term event.Term, settles, last bool) (fires bool) {
+func (d *diagram) expand(term term, settles, last bool) (fires bool) {
 	layer, offset := d.beginLevel(term.Level)
 	low, high := term.Min-offset, term.Max-offset
 	next, first, out := &d.next, d.draft.First, d.draft.Edges
@@ -164,15 +167,18 @@ func (d *diagram) expand(term event.Term, settles, last bool) (fires bool) {
 		}
 		if p.fired != none {
 			fired = admitted(layer.Node(mdd.Node(p.fired)), low, high)
+			if term.mask != 0 {
+				fired = d.matching(fired, &term, offset)
+			}
 			fires = fires || len(fired) > 0
 		}
 		pending := p.stayed&1 != 0
-		if pending && settles && len(stayed) > 0 && stayed[len(stayed)-1].Value <= high {
+		if pending && settles && term.mask == 0 && len(stayed) > 0 && stayed[len(stayed)-1].Value <= high {
 			stayed = stayed[:firstFrom(stayed, low)] // only the values that are too low stay
 		}
 		for _, e := range stayed {
 			s := 2 * int32(e.Child)
-			if pending && low <= e.Value && e.Value <= high {
+			if pending && low <= e.Value && e.Value <= high && (e.Value+offset)&term.mask == term.want {
 				if s++; settles {
 					continue
 				}
@@ -219,6 +225,17 @@ func admitted(edges []mdd.Edge, low, high int32) []mdd.Edge {
 		edges = edges[:len(edges)-1]
 	}
 	return edges[firstFrom(edges, low):]
+}
+
+// matching returns the edges that have the bits which a term wants, in scratch space.
+func (s *scratch) matching(edges []mdd.Edge, t *term, offset int32) []mdd.Edge {
+	s.matched = s.matched[:0]
+	for _, e := range edges {
+		if (e.Value+offset)&t.mask == t.want {
+			s.matched = append(s.matched, e)
+		}
+	}
+	return s.matched
 }
 
 // unite drafts the pairs of a level below the rule.

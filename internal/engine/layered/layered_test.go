@@ -35,7 +35,8 @@ func engineFor(t testing.TB, net *petri.Net, order []int) *Engine {
 	return New((*ruleset.Handle)(table).Table(), facts.Recurrent, facts.Flows, mdd.Config{})
 }
 
-func listed(d *diagram) (markings [][]int32) {
+// byLevel lists a diagram's markings with a value for each of its levels.
+func byLevel(d *diagram) (markings [][]int32) {
 	f := mdd.New(len(d.layers), mdd.Config{})
 	for m := range f.All(flat.Import(f, d.layers)) {
 		markings = append(markings, slices.Clone(m))
@@ -44,6 +45,48 @@ func listed(d *diagram) (markings [][]int32) {
 		}
 	}
 	return markings
+}
+
+// listed lists them with a value for each place, in lexicographic order.
+func listed(d *diagram) (markings [][]int32) {
+	for _, values := range byLevel(d) {
+		words, marking := make([]uint64, d.program.Words()), make([]int32, len(d.levelOf))
+		for level, value := range values {
+			words[d.levels[level].Word] |= uint64(value) << d.levels[level].Shift
+		}
+		d.program.Unpack(marking, words)
+		markings = append(markings, marking)
+	}
+	slices.SortFunc(markings, slices.Compare)
+	return markings
+}
+
+func layersOf(markings [][]int32) flat.Layers {
+	f, set := mdd.New(len(markings[0]), mdd.Config{}), mdd.Empty
+	for _, m := range markings {
+		set = f.Unite(set, f.Singleton(m))
+	}
+	return flat.Of(f, set)
+}
+
+// randomLayout merges most of the places that can be merged.
+func randomLayout(random *rand.Rand, table *ruleset.Table, program *trajectory.Program, start flat.Layers) *layout {
+	var ends []int32
+	for first, end := int32(0), int32(1); int(end) <= len(start); end++ {
+		if int(end) == len(start) || guarded(table) || !canMerge(program, first, end+1) || random.IntN(5) == 0 {
+			first, ends = end, append(ends, end)
+		}
+	}
+	return newLayout(program, start, ends)
+}
+
+// safeNet returns a net whose places hold one token at most.
+func safeNet(t testing.TB, seed uint64) *petri.Net {
+	net := testnet.BuiltIn(t, []string{"phil:3", "rphil:2", "slot:2"}[seed%3])
+	if p := int(seed) % len(net.Places); seed%2 == 0 {
+		net.Transitions[0].Inhibitors = testnet.Arcs(p)
+	}
+	return net
 }
 
 // image applies a rule to plain markings, from the net's own definitions.
@@ -65,16 +108,12 @@ func image(system *event.System, rule *ruleset.Rule, markings [][]int32) [][]int
 // its summaries are exact.
 func expectInvariant(t *testing.T, d *diagram, markings [][]int32) {
 	t.Helper()
-	f, set := mdd.New(len(d.layers), mdd.Config{}), mdd.Empty
-	for _, m := range markings {
-		set = f.Unite(set, f.Singleton(m))
-	}
 	nodes, edges := d.layers.Size()
-	if wantNodes, wantEdges := flat.Of(f, set).Size(); nodes != wantNodes || edges != wantEdges || d.edges != edges {
+	if wantNodes, wantEdges := layersOf(byLevel(d)).Size(); nodes != wantNodes || edges != wantEdges || d.edges != edges {
 		t.Fatalf("%d nodes and %d edges (counted %d), want %d and %d", nodes, edges, d.edges, wantNodes, wantEdges)
 	}
-	for level := range int32(len(d.layers)) {
-		x := d.extent(level)
+	for level := range int32(len(d.levelOf)) {
+		x := d.program.IntervalAt(d.extents, level)
 		least, most := markings[0][level], markings[0][level]
 		for _, m := range markings {
 			least, most = min(least, m[level]), max(most, m[level])
@@ -86,11 +125,14 @@ func expectInvariant(t *testing.T, d *diagram, markings [][]int32) {
 }
 
 func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
-	sweeps, guarded := 0, 0
+	sweeps, withGuard, withMerged := 0, 0, 0
 	for seed := range uint64(1200) {
 		net, random := testnet.Random(seed), rand.New(rand.NewPCG(seed, 4))
 		if seed%3 == 1 {
 			net = testnet.RandomWithFormulas(seed)
+		}
+		if seed%9 == 0 {
+			net = safeNet(t, seed/9)
 		}
 		if seed%100 == 0 {
 			net = testnet.BuiltIn(t, []string{"phil:4", "rphil:3", "slot:2", "contention:3,2", "loop:5,6", "bimodal:3"}[seed/100%6])
@@ -99,21 +141,19 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 		if e == nil {
 			continue
 		}
-		bounds := e.start.Bounds()
+		bounds := slices.Clone(e.table.Bounds)
 		for level := range bounds {
 			bounds[level] <<= seed % 3 * 10 // to spread the levels over words
 		}
-		d := newDiagram(trajectory.Compile(e.table, bounds), len(net.Places))
-		d.load(e.start, e.hull)
+		program := trajectory.Compile(e.table, bounds)
+		d := newDiagram(randomLayout(random, e.table, program, e.plain.start))
+		d.loadStart()
 		want := listed(d)
 		if seed%2 == 1 {
 			// Any subset must do, not only those that coupling meets.
-			f, set := mdd.New(len(net.Places), mdd.Config{}), mdd.Empty
 			want = append(want[:1], slices.DeleteFunc(want[1:], func([]int32) bool { return random.IntN(2) == 0 })...)
-			for _, m := range want {
-				set = f.Unite(set, f.Singleton(m))
-			}
-			d.load(flat.Of(f, set), hull(flat.Of(f, set)))
+			d = newDiagram(randomLayout(random, e.table, program, layersOf(want)))
+			d.loadStart()
 		}
 		lanes := trajectory.NewLanes(d.program)
 		for step := range 40 {
@@ -122,7 +162,10 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 			if d.shift([]int32{r}) == 0 {
 				d.sweep(rule)
 				if sweeps++; rule.Guard != nil {
-					guarded++
+					withGuard++
+				}
+				if len(d.levels) < len(d.levelOf) {
+					withMerged++
 				}
 			}
 			if want = image(e.table.System, rule, want); !slices.EqualFunc(listed(d), want, slices.Equal) {
@@ -138,8 +181,8 @@ func TestEveryStepEqualsThatOfPlainSets(t *testing.T) {
 			}
 		}
 	}
-	if sweeps < 5000 || guarded < 200 {
-		t.Errorf("only %d sweeps were tried, %d with a guard", sweeps, guarded)
+	if sweeps < 5000 || withGuard < 200 || withMerged < 1000 {
+		t.Errorf("only %d sweeps were tried, %d with a guard and %d with merged levels", sweeps, withGuard, withMerged)
 	}
 }
 
@@ -147,12 +190,15 @@ func TestTheEnvelopeHoldsEveryMarkingThatIsLeft(t *testing.T) {
 	collapsed := 0
 	for seed := range uint64(600) {
 		net, random := testnet.RandomWithFormulas(seed), rand.New(rand.NewPCG(seed, 9))
+		if seed%10 == 0 {
+			net = safeNet(t, seed/10)
+		}
 		e := engineFor(t, net, random.Perm(len(net.Places)))
 		if e == nil {
 			continue
 		}
-		d, box := newDiagram(e.program, len(net.Places)), e.shape.New()
-		d.load(e.start, e.hull)
+		d, box := newDiagram(randomLayout(random, e.table, e.program, e.plain.start)), e.shape.New()
+		d.loadStart()
 		box.Reset()
 		all, left := listed(d), listed(d)
 		intervals := func() (list []envelope.Interval) {
@@ -176,7 +222,7 @@ func TestTheEnvelopeHoldsEveryMarkingThatIsLeft(t *testing.T) {
 			}
 			if step%20 == 5 {
 				want := slices.DeleteFunc(slices.Clone(all), outside)
-				if d.loadWithin(e.start, box); !slices.EqualFunc(listed(d), want, slices.Equal) {
+				if d.loadWithin(box.Box()); !slices.EqualFunc(listed(d), want, slices.Equal) {
 					t.Fatalf("seed %d, step %d: the diagram has %v, want %v", seed, step, listed(d), want)
 				}
 				expectInvariant(t, d, want)
@@ -195,12 +241,15 @@ func TestWideningKeepsEveryMarkingAndAddsOnlyReachableOnes(t *testing.T) {
 	added := 0
 	for seed := range uint64(300) {
 		net, random := testnet.Random(seed), rand.New(rand.NewPCG(seed, 10))
+		if seed%10 == 0 {
+			net = safeNet(t, seed/10)
+		}
 		e := engineFor(t, net, random.Perm(len(net.Places)))
 		if e == nil {
 			continue
 		}
-		d := newDiagram(e.program, len(net.Places))
-		d.load(e.start, e.hull)
+		d := newDiagram(randomLayout(random, e.table, e.program, e.plain.start))
+		d.loadStart()
 		all := listed(d)
 		for range 5 {
 			for range 4 {
@@ -209,8 +258,8 @@ func TestWideningKeepsEveryMarkingAndAddsOnlyReachableOnes(t *testing.T) {
 				}
 			}
 			before := listed(d)
-			d.markUsed(e.start)
-			d.loadUsed(e.start)
+			d.markUsed()
+			d.loadUsed()
 			after := listed(d)
 			if counted := math.Exp(d.logCount()); math.Abs(counted-float64(len(after))) > 1e-6 {
 				t.Fatalf("seed %d: counted %v markings of %d", seed, counted, len(after))
@@ -239,13 +288,13 @@ func TestStepsDoNotAllocate(t *testing.T) {
 	dipping.Transitions[1].RateByDegree = petri.RateFunc(func(degree int) float64 { return float64(1 + degree%3) })
 	for _, net := range []*petri.Net{testnet.BuiltIn(t, "phil:30"), testnet.BuiltIn(t, "slot:3"), testnet.BuiltIn(t, "bimodal:5"), dipping, testnet.BuiltIn(t, "iphil:30")} {
 		e := engineFor(t, net, nil)
-		set, rules := e.Open(), make([]int32, 100)
+		set, rules := e.newSet(), make([]int32, 100)
 		pass := func() {
 			set.Relax(!set.relaxed)
 			testnet.Must(t, set.Reset(t.Context()))
 			for left := uint64(20_000); left > 0; left -= 100 {
 				e.table.Fill(rules, uint64(update.NewStream(1, 0)), left-1)
-				testnet.Must(t, set.Step(t.Context(), ruleset.Steps{Rules: rules, Stream: 1, Back: left - 1}))
+				testnet.Must(t, set.Step(t.Context(), ruleset.Steps{Rules: rules, Stream: uint64(update.NewStream(1, 0)), Back: left - 1}))
 			}
 		}
 		for range 4 {

@@ -61,7 +61,7 @@ type speller struct {
 // paths part, so a long thin diagram needs no deep stack.
 func (s *speller) visit(level int32, n mdd.Node, lane int) {
 	for ; int(level) < len(s.layers); level++ {
-		t, f := &s.tallies[s.tallyStarts[level]+int32(n)], s.program.Field(level)
+		t, f := &s.tallies[s.tallyStarts[level]+int32(n)], s.levels[level].Field
 		if t.lane != none {
 			s.repeat(f, int(t.lane), lane, int(t.suffixes))
 			return

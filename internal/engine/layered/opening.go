@@ -3,7 +3,9 @@ package layered
 // The opening of a pass. The diagram is widest at the start, and that is where an
 // envelope may do its work far more cheaply. So a relaxed pass starts with one,
 // and goes on with it for as long as it keeps shrinking. Then the diagram takes
-// over, from the start markings that lie within the envelope.
+// over, from the start markings that lie within the envelope. One that has stalled still
+// wanders, so the diagram takes over at the moment when it was narrowest, and takes the steps since
+// then again.
 //
 // The first envelope has only intervals. If it stalls on a net with many tokens, one that bounds
 // linear forms too is tried in its place, and kept if it gets much farther.
@@ -17,7 +19,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
-	"github.com/coalesce-spn/coalesce/internal/structure/flat"
+	"github.com/coalesce-spn/coalesce/internal/engine/trajectory"
 )
 
 const (
@@ -27,10 +29,12 @@ const (
 	gainShare = 32
 
 	// An envelope is slow to lose its last few doubts, and by then the diagram is
-	// narrow. So that takes over at a slack of one token in so many levels, or at a
-	// slack so small that few markings can be left.
-	handOver   = 6
-	smallSlack = 10
+	// narrow. So that takes over at a slack of one token in so many places, or at a
+	// slack so small that few markings can be left. It takes over early if its sweeps
+	// are cheap: below so much work for each rule.
+	handOver, earlyHandOver = 6, 3
+	smallSlack              = 10
+	cheapSweeps             = 160
 
 	// After that many openings in a row that did not halve the diagram, a set tries
 	// them ever more seldom.
@@ -47,6 +51,19 @@ type opening struct {
 
 	steps, workBefore   int64
 	gainSlack, gainStep int64 // at the last gain
+
+	best moment
+}
+
+// moment is the envelope at one time of a pass.
+type moment struct {
+	box   []trajectory.Ends
+	slack int64
+	steps int64 // of the opening, until then
+}
+
+func (o *opening) keepBest() {
+	o.best = moment{append(o.best.box[:0], o.envelope.Box()...), o.envelope.Slack(), o.steps}
 }
 
 // relating is what a set knows of envelopes with linear forms.
@@ -59,17 +76,17 @@ type relating struct {
 // a few places hold many tokens, so that a step with the forms costs less than a sweep.
 func (e *Engine) relatedShape() func() *envelope.Shape {
 	const pairsPerLevel, mostLevels, edgesPerPair, manyTokens = 12, 128, 2, 8
-	pairs := pairsPerLevel * len(e.hull)
-	few := max(len(e.hull), len(e.table.System.Events)) <= mostLevels
-	wide := slices.ContainsFunc(e.hull, func(x envelope.Interval) bool { return x.Most-x.Least >= manyTokens })
-	if !few || !e.config.Stress && (!wide || e.startEdges < edgesPerPair*pairs) {
+	pairs := pairsPerLevel * len(e.plain.hull)
+	few := max(len(e.plain.hull), len(e.table.System.Events)) <= mostLevels
+	wide := slices.ContainsFunc(e.plain.hull, func(x envelope.Interval) bool { return x.Most-x.Least >= manyTokens })
+	if !few || !e.config.Stress && (!wide || e.plain.startEdges < edgesPerPair*pairs) {
 		return nil
 	}
-	return sync.OnceValue(func() *envelope.Shape { return e.shape.Related(pairs, e.start.First()) })
+	return sync.OnceValue(func() *envelope.Shape { return e.shape.Related(pairs, e.plain.start.First()) })
 }
 
-// open takes steps with the envelope, and reports whether that is worth going on with.
-func (s *Set) open(ctx context.Context, steps ruleset.Steps) bool {
+// stepOpening takes steps with the envelope, and reports whether that is worth going on with.
+func (s *Set) stepOpening(ctx context.Context, steps ruleset.Steps) bool {
 	o := &s.opening
 	if s.related == nil || o.relating.other != nil {
 		return o.run(ctx, steps, s.allowance)
@@ -81,7 +98,7 @@ func (s *Set) open(ctx context.Context, steps ruleset.Steps) bool {
 // relate is for an opening that has ended. It reports whether it has begun again with linear forms.
 // To start from all markings later in the pass only makes the superset larger.
 func (o *opening) relate(shape func() *envelope.Shape) bool {
-	r, slack := &o.relating, o.envelope.Slack()
+	r, slack := &o.relating, o.best.slack
 	if slack <= o.enough || shape() == nil {
 		return false
 	}
@@ -94,7 +111,7 @@ func (o *opening) relate(shape func() *envelope.Shape) bool {
 // judge goes back to the plain envelope if the one on trial did not halve its slack.
 func (o *opening) judge() {
 	r := &o.relating
-	if r.plainSlack > 0 && 2*o.envelope.Slack() > r.plainSlack {
+	if r.plainSlack > 0 && 2*o.best.slack > r.plainSlack {
 		o.envelope, r.other = r.other, o.envelope
 	}
 	r.plainSlack = 0
@@ -110,7 +127,8 @@ func (o *opening) work() int64 {
 
 // sweepAll estimates the least that a pass on the diagram costs: each transition
 // sweeps its levels about once for each token that they can hold.
-func sweepAll(table *ruleset.Table, start flat.Layers, intervals []envelope.Interval) int64 {
+func sweepAll(table *ruleset.Table, plain *layout) int64 {
+	start, intervals := plain.start, plain.hull
 	above := make([]int64, len(start)+1)
 	for level := range start {
 		above[level+1] = above[level] + int64(len(start[level].Edges)) + levelWork
@@ -132,23 +150,34 @@ func (o *opening) due() bool {
 	return o.failures < hopeless || o.skipped > 4<<min(o.failures-hopeless, 16)
 }
 
-func enoughSlack(levels int) int64 { return int64(max(levels/handOver, min(levels/4, smallSlack))) }
+func (e *Engine) enoughSlack() int64 {
+	places, share := len(e.plain.levels), handOver
+	if e.allowance < cheapSweeps*int64(len(e.table.Rules)) {
+		share = earlyHandOver
+	}
+	return int64(max(places/share, min(places/4, smallSlack)))
+}
 
 func (o *opening) begin() {
 	o.skipped = 0
 	o.envelope.Reset()
 	o.active, o.steps, o.workBefore = true, 0, o.envelope.Work()
 	o.gainSlack, o.gainStep = o.envelope.Slack(), 0
+	o.keepBest()
 }
 
 // run takes steps, and reports whether the envelope is worth going on with. It
 // may cost about the allowance at most.
 func (o *opening) run(ctx context.Context, steps ruleset.Steps, allowance int64) bool {
+	o.steps += int64(len(steps.Rules))
 	if !o.envelope.Take(ctx, steps) {
 		return false
 	}
-	o.steps += int64(len(steps.Rules))
 	slack := o.envelope.Slack()
+	// To copy the box must cost little beside the steps.
+	if slack <= o.enough || slack < o.best.slack && o.steps-o.best.steps >= 4*int64(len(o.best.box)) {
+		o.keepBest()
+	}
 	if slack < o.gainSlack-o.gainSlack/gainShare {
 		o.gainSlack, o.gainStep = slack, o.steps
 	}
@@ -156,15 +185,16 @@ func (o *opening) run(ctx context.Context, steps ruleset.Steps, allowance int64)
 	return slack > o.enough && cost < 4*allowance && (o.steps < stall*o.gainStep || cost < allowance/8)
 }
 
-// loadWithin makes the diagram a copy of the markings of a set that lie within
-// an envelope. There must be some.
-func (d *diagram) loadWithin(set flat.Layers, box *envelope.Envelope) {
+// loadWithin makes the diagram a copy of the start markings that lie within some packed intervals.
+// There must be some.
+func (d *diagram) loadWithin(box []trajectory.Ends) {
 	d.used = d.used[:0]
-	for level := range set {
-		within := box.At(int32(level))
-		for _, e := range set[level].Edges {
-			d.used = append(d.used, within.Least <= e.Value && e.Value <= within.Most)
+	for i := range d.levels {
+		level := &d.levels[i]
+		within := level.Interval(box)
+		for _, e := range d.start[i].Edges {
+			d.used = append(d.used, level.holds(within, e.Value))
 		}
 	}
-	d.loadUsed(set)
+	d.loadUsed()
 }

@@ -12,6 +12,8 @@ import (
 	"cmp"
 	"context"
 	"math/big"
+	"slices"
+	"sync"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
@@ -29,9 +31,8 @@ type Engine struct {
 	program *trajectory.Program
 	config  mdd.Config
 
-	start      flat.Layers
-	startEdges int
-	hull       []envelope.Interval
+	plain  *layout // with a level for each place
+	merged func() *layout
 
 	shape     *envelope.Shape
 	related   func() *envelope.Shape // or nil
@@ -41,11 +42,24 @@ type Engine struct {
 // New returns the engine whose sets start from the given markings. The flows are
 // P-semiflows of the net. Under stress, sets widen diagrams of any size.
 func New(table *ruleset.Table, start flat.Layers, flows []structure.Vector, config mdd.Config) *Engine {
-	e := &Engine{table: table, program: trajectory.Compile(table, table.Bounds), config: config, start: start, hull: hull(start)}
-	_, e.startEdges = start.Size()
-	e.shape, e.allowance = envelope.NewShape(table, e.program, e.hull, flows), sweepAll(table, start, e.hull)
+	e := &Engine{table: table, program: trajectory.Compile(table, table.Bounds), config: config}
+	e.plain = newLayout(e.program, start, separate(len(start)))
+	e.merged = sync.OnceValue(e.mergeLevels)
+	e.shape, e.allowance = envelope.NewShape(table, e.program, e.plain.hull, flows), sweepAll(table, e.plain)
 	e.related = e.relatedShape()
 	return e
+}
+
+func guarded(table *ruleset.Table) bool {
+	return slices.ContainsFunc(table.Rules, func(r ruleset.Rule) bool { return r.Guard != nil })
+}
+
+// mergeLevels leaves a net with guards as it is, since those read one place at a time.
+func (e *Engine) mergeLevels() *layout {
+	if guarded(e.table) {
+		return e.plain
+	}
+	return newLayout(e.program, e.plain.start, cheapestEnds(e.program, e.plain.start))
 }
 
 // Set is the markings that trajectories from all starts have reached. It
@@ -60,6 +74,10 @@ type Set struct {
 	longestList int
 	settler     *ruleset.Settler
 	target      diagramTarget
+
+	// The steps that the envelope took after the moment from which the diagram goes on.
+	behind uint64
+	again  [engine.BatchSteps]int32
 
 	// Since the markings were last counted:
 	steps     int64
@@ -84,17 +102,30 @@ const (
 )
 
 // NewSet returns a set that must be Reset before use, and closed after.
-func (e *Engine) NewSet() engine.Set {
-	s := e.Open()
+func (e *Engine) NewSet() engine.Set { return e.newSet() }
+
+// NewTrial is NewSet for a relaxed set whose Work is the same on every processor.
+func (e *Engine) NewTrial() engine.Metered {
+	const lanesPerStep = 8
+	s := e.newSet()
+	s.list.PerStep = lanesPerStep
+	s.Relax(true)
+	return s
+}
+
+func (e *Engine) newSet() *Set {
+	s := e.open(e.merged())
 	s.longestList = int(max(listBytes/e.program.LaneBytes(shortList), 1)) * shortList
 	return s
 }
 
-// Open is NewSet for those who need the set's size.
-func (e *Engine) Open() *Set {
+// Open is NewSet for those who need the set's size, or to look at it.
+func (e *Engine) Open() *Set { return e.open(e.plain) }
+
+func (e *Engine) open(l *layout) *Set {
 	s := &Set{
-		Engine: e, opening: opening{envelope: e.shape.New(), enough: enoughSlack(len(e.start))},
-		diagram: newDiagram(e.program, len(e.start)), list: trajectory.NewLanes(e.program),
+		Engine: e, opening: opening{envelope: e.shape.New(), enough: e.enoughSlack()},
+		diagram: newDiagram(l), list: trajectory.NewLanes(e.program),
 		longestList: shortList, account: (*limit.Memory)(e.config.Memory).Open("coupling"), widening: widening{from: leastWidened},
 	}
 	s.settler, s.target.set = e.table.NewSettler(), s
@@ -113,11 +144,12 @@ func (s *Set) Relax(relaxed bool) { s.relaxed = relaxed }
 // Reset goes back to all the start markings.
 func (s *Set) Reset(ctx context.Context) error {
 	s.list.Clear()
+	s.behind = 0
 	if s.opening.active = false; s.relaxed && s.opening.due() {
 		s.opening.begin()
 		return nil
 	}
-	s.diagram.load(s.start, s.hull)
+	s.diagram.loadStart()
 	s.beginDiagram()
 	return s.poll(ctx)
 }
@@ -132,30 +164,44 @@ func (s *Set) endOpening() {
 	o, d := &s.opening, s.diagram
 	o.active = false
 	defer o.judge()
-	if o.envelope.Slack() == 0 {
+	s.behind = uint64(o.steps - o.best.steps)
+	if o.best.slack == 0 {
 		s.list.Load(1, func(columns []uint64, stride int) {
 			for w := range s.program.Words() {
-				columns[w*stride] = o.envelope.Word(w)
+				columns[w*stride] = o.best.box[w].Least
 			}
 		})
 		o.failures = 0
 		return
 	}
-	d.loadWithin(s.start, o.envelope)
-	if o.failures++; 2*d.edges < s.startEdges || d.count(8) <= 8 {
+	d.loadWithin(o.best.box)
+	if o.failures++; 2*d.edges < d.startEdges || d.count(8) <= 8 {
 		o.failures = 0
 	}
 	s.beginDiagram()
 }
 
-// Step takes steps.
+// Step takes steps. Those of a relaxed pass must be the stream's own, one after another.
 func (s *Set) Step(ctx context.Context, steps ruleset.Steps) error {
 	if s.opening.active {
-		if !s.open(ctx, steps) {
+		if !s.stepOpening(ctx, steps) {
 			s.endOpening()
 		}
 		return nil
 	}
+	for s.behind > 0 {
+		again := ruleset.Steps{Rules: s.again[:min(s.behind, engine.BatchSteps)], Stream: steps.Stream, Back: steps.Back + s.behind}
+		s.table.Fill(again.Rules, again.Stream, again.Back)
+		if err := cmp.Or(s.stepHeld(ctx, again), context.Cause(ctx)); err != nil {
+			return err
+		}
+		s.behind -= uint64(len(again.Rules))
+	}
+	return s.stepHeld(ctx, steps)
+}
+
+// stepHeld takes steps with the diagram or the list.
+func (s *Set) stepHeld(ctx context.Context, steps ruleset.Steps) error {
 	// The diagram looks at its costs more often than batches come.
 	const stepsPerLook = 32
 	for len(steps.Rules) > 0 && s.list.Len() == 0 {
@@ -186,7 +232,7 @@ func (s *Set) stepDiagram(ctx context.Context, steps ruleset.Steps) error {
 
 func (s *Set) considerWidening() {
 	if s.relaxed && s.diagram.edges > s.widening.at {
-		s.widening.apply(s.diagram, s.start)
+		s.widening.apply(s.diagram)
 	}
 }
 
@@ -198,7 +244,7 @@ func (s *Set) considerList() {
 	if d.edges > len(d.layers) && swept < 4*int64(d.edges) {
 		return // counting would cost too much beside the steps
 	}
-	lanes := int64(trajectory.LanesPerStep())
+	lanes := int64(s.list.PerStep)
 	if s.table.Settles() {
 		lanes = 1 // settling takes them one by one
 	}
@@ -236,7 +282,7 @@ func (s *Set) Coupled() bool { return s.list.Len() == 1 }
 // Markings returns the markings, by level, or nil if there are more than most.
 // They are good until the set next changes.
 func (s *Set) Markings(most int) [][]int32 {
-	if s.opening.active {
+	if s.opening.active || s.behind > 0 {
 		return nil // its intervals are wide
 	}
 	if s.list.Len() == 0 && !s.tryList(most) {
@@ -280,5 +326,5 @@ func (s *Set) LeastWork() int64 {
 	if s.opening.active || s.list.Len() > 0 {
 		return 0
 	}
-	return edgeSteps * int64(float64(s.allowance)*min(float64(s.diagram.edges)/float64(s.startEdges), 1))
+	return edgeSteps * int64(float64(s.allowance)*min(float64(s.diagram.edges)/float64(s.diagram.startEdges), 1))
 }

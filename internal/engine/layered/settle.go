@@ -48,7 +48,7 @@ func (t *diagramTarget) fire(rule *ruleset.Rule) ruleset.Effect {
 	}
 	effect, sure := ruleset.Fired, rule.Guard == nil
 	for _, term := range rule.Terms {
-		x := d.extent(term.Level)
+		x := d.program.IntervalAt(d.extents, term.Level)
 		if sure = sure && term.Admits(x.Least) && term.Admits(x.Most); x.Spends(term) {
 			effect = ruleset.Spent
 		}

@@ -83,7 +83,11 @@ nodes:
 	}
 	layer.First, layer.Edges = starts[:width+1], out[:used]
 	d.edges += int(used)
-	d.program.MoveInterval(d.extents, level, d.extent(level), envelope.Interval{Least: least + offset, Most: most + offset})
-	d.lowest[level] = least
+	at, extent := &d.levels[level], envelope.Interval{Least: least + offset, Most: most + offset}
+	if at.merged {
+		extent = at.extentOf(layer.Edges, offset)
+	}
+	at.Move(d.extents, d.extent(level), extent)
+	d.lowest[level] = extent.Least - offset
 	d.renamed, d.renaming = renaming, renamed
 }

@@ -15,7 +15,6 @@ import (
 	"math"
 	"slices"
 
-	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/mdd"
 )
 
@@ -56,9 +55,9 @@ func (w *widening) wait(d *diagram) {
 	w.at = int(min(max(w.growth*float64(d.edges), float64(w.from)), math.MaxInt32))
 }
 
-func (w *widening) apply(d *diagram, start flat.Layers) {
-	d.markUsed(start)
-	d.loadUsed(start)
+func (w *widening) apply(d *diagram) {
+	d.markUsed()
+	d.loadUsed()
 	if size := d.logCount(); size < w.least-progress {
 		w.least, w.growth, w.changed = size, max(w.growth/2, firstGrowth), d.work
 	} else if d.work-w.changed > (w.changed-w.began)/patience {
@@ -89,13 +88,13 @@ func (d *diagram) logCount() (log float64) {
 	return log
 }
 
-// markUsed marks the edges of start that the diagram's markings go along.
-func (d *diagram) markUsed(start flat.Layers) {
+// markUsed marks the edges of the start that the diagram's markings go along.
+func (d *diagram) markUsed() {
 	d.work += int64(d.edges)
 	d.used = d.used[:0]
 	d.pairs = append(d.pairs[:0], pair{}) // stayed is our node, and fired that of start
-	for level := range start {
-		ours, theirs, offset := &d.layers[level], &start[level], d.offset(int32(level))
+	for level := range d.start {
+		ours, theirs, offset := &d.layers[level], &d.start[level], d.offset(int32(level))
 		d.used = append(d.used, make([]bool, len(theirs.Edges))...)
 		used := d.used[len(d.used)-len(theirs.Edges):]
 		d.next.begin(d.widthBelow(int32(level)), len(d.pairs))
@@ -113,9 +112,10 @@ func (d *diagram) markUsed(start flat.Layers) {
 	}
 }
 
-// loadUsed makes the diagram the paths of a set along the edges marked in used,
+// loadUsed makes the diagram the paths of the start along the edges marked in used,
 // level after level. There must be such a path.
-func (d *diagram) loadUsed(set flat.Layers) {
+func (d *diagram) loadUsed() {
+	set := d.start
 	d.beginDraft()
 	used, nodes, below := d.used, d.renamed[:0], d.renaming[:0]
 	nodes = append(nodes, 0)

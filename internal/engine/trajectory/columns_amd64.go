@@ -4,8 +4,8 @@ package trajectory
 
 import "golang.org/x/sys/cpu"
 
-// LanesPerStep is about how many lanes can be stepped in the time of one marking.
-func LanesPerStep() int {
+// lanesPerStep is about how many lanes can be stepped in the time of one marking.
+func lanesPerStep() int {
 	if cpu.X86.HasAVX2 {
 		return 8
 	}

@@ -30,13 +30,21 @@ func (p *Program) PackIntervals(intervals []Interval) []Ends {
 
 // IntervalAt reads the interval of a level.
 func (p *Program) IntervalAt(ends []Ends, level int32) Interval {
-	f := &p.fields[level]
-	return Interval{f.Of(ends[f.Word].Least), f.Of(ends[f.Word].Most)}
+	return p.fields[level].Interval(ends)
 }
 
 // MoveInterval changes the interval of a level, which the caller has just read.
 func (p *Program) MoveInterval(ends []Ends, level int32, from, to Interval) {
-	f := &p.fields[level]
+	p.fields[level].Move(ends, from, to)
+}
+
+// Interval reads the field from both ends.
+func (f *Field) Interval(ends []Ends) Interval {
+	return Interval{f.Of(ends[f.Word].Least), f.Of(ends[f.Word].Most)}
+}
+
+// Move changes the field at both ends, from what the caller has just read.
+func (f *Field) Move(ends []Ends, from, to Interval) {
 	x := &ends[f.Word]
 	x.Least += uint64(to.Least-from.Least) << (f.Shift & 63)
 	x.Most += uint64(to.Most-from.Most) << (f.Shift & 63)

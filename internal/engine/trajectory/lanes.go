@@ -14,6 +14,9 @@ import (
 // Lanes steps a list of markings, and drops those that meet. It belongs to one
 // goroutine, and allocates only to grow.
 type Lanes struct {
+	// PerStep is how many lanes count as the work of one step. It starts as what this processor does.
+	PerStep int
+
 	program *Program
 	settler *ruleset.Settler
 	columns []uint64
@@ -32,7 +35,7 @@ const chunkLanes = 512
 
 // NewLanes returns an empty list.
 func NewLanes(program *Program) *Lanes {
-	return &Lanes{program: program, settler: program.table.NewSettler(), single: make([]uint64, program.words)}
+	return &Lanes{PerStep: lanesPerStep(), program: program, settler: program.table.NewSettler(), single: make([]uint64, program.words)}
 }
 
 func wholeVectors(lanes int) int { return (lanes + vectorLanes - 1) / vectorLanes * vectorLanes }
@@ -111,7 +114,7 @@ func (l *Lanes) run(rules []int32) {
 	for from := 0; from < lanes; from += chunkLanes {
 		l.program.runColumns(l.columns[from:], l.stride, min(chunkLanes, lanes-from), rules)
 	}
-	l.work += int64(len(rules) * (1 + lanes/LanesPerStep()))
+	l.work += int64(len(rules) * (1 + lanes/l.PerStep))
 }
 
 // merge drops the trajectories that equal an earlier one.

@@ -98,6 +98,13 @@ func (p *Program) Words() int { return p.words }
 // Field returns the place of a level in a packed marking.
 func (p *Program) Field(level int32) Field { return p.fields[level] }
 
+// Span returns a field that covers the levels from first up to end, which must share a word.
+func (p *Program) Span(first, end int32) Field {
+	span, last := p.fields[first], p.fields[end-1]
+	span.Mask = (last.Mask+1)<<(last.Shift-span.Shift) - 1
+	return span
+}
+
 // Pack writes a marking, given by level, into words.
 func (p *Program) Pack(words []uint64, marking []int32) {
 	clear(words)
