@@ -1,6 +1,7 @@
 package clocks
 
 import (
+	"cmp"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/structure"
@@ -24,9 +25,15 @@ func (a interval) single() bool { return a.least == a.most }
 // flow is a P-semiflow: a weighted sum of places that always has one total.
 type flow struct {
 	index  int
-	places structure.Vector
+	places []summand // the widest first
 	total  int64
-	widest int64 // the most that one place can vary the sum by
+}
+
+// summand is a place of a flow.
+type summand struct {
+	place  int
+	weight int64
+	widest int64 // the most that it can vary the sum by
 }
 
 // share is a place's part in a flow.
@@ -38,10 +45,10 @@ type share struct {
 func (e *Engine) listFlows(flows []structure.Vector) {
 	e.flowsOf = make([][]share, len(e.net.Places))
 	for _, places := range flows {
-		f, reach := flow{index: len(e.flows), places: places}, 0.0
+		f, reach := flow{index: len(e.flows)}, 0.0
 		for _, x := range places {
 			f.total += x.Value * int64(e.net.Places[x.Index].Tokens)
-			f.widest = max(f.widest, x.Value*int64(e.passed[x.Index].most-e.passed[x.Index].least))
+			f.places = append(f.places, summand{x.Index, x.Value, x.Value * int64(e.passed[x.Index].most-e.passed[x.Index].least)})
 			reach += float64(x.Value) * float64(e.passed[x.Index].most)
 		}
 		if reach > 1<<60 {
@@ -50,6 +57,7 @@ func (e *Engine) listFlows(flows []structure.Vector) {
 		for _, x := range places {
 			e.flowsOf[x.Index] = append(e.flowsOf[x.Index], share{f.index, x.Value})
 		}
+		slices.SortStableFunc(f.places, func(a, b summand) int { return cmp.Compare(b.widest, a.widest) })
 		e.flows = append(e.flows, f)
 	}
 }
@@ -165,15 +173,18 @@ func (b *box) balance(f *flow) bool {
 	if spare < 0 || lacking < 0 {
 		return false
 	}
-	if s.least == s.most || min(spare, lacking) >= f.widest {
+	if s.least == s.most {
 		return true
 	}
-	b.work += int64(len(f.places)) / 2
-	for _, x := range f.places {
-		tokens := b.at(x.Index)
-		if width := x.Value * int64(tokens.most-tokens.least); width > min(spare, lacking) {
-			allowed := interval{tokens.most - int(min(lacking, width)/x.Value), tokens.least + int(min(spare, width)/x.Value)}
-			if !b.restrict(x.Index, allowed) {
+	for i, x := range f.places {
+		if x.widest <= min(spare, lacking) {
+			break
+		}
+		b.work += int64(i % 2)
+		tokens := b.at(x.place)
+		if width := x.weight * int64(tokens.most-tokens.least); width > min(spare, lacking) {
+			allowed := interval{tokens.most - int(min(lacking, width)/x.weight), tokens.least + int(min(spare, width)/x.weight)}
+			if !b.restrict(x.place, allowed) {
 				return false
 			}
 		}

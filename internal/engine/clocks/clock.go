@@ -46,11 +46,17 @@ func baseRate(t *petri.Transition) float64 {
 // on to twice, four times as much and so on. A family has clocks in place of its members' lowest.
 func (e *Engine) listClocks(timed []*transition) {
 	shared := map[*transition]bool{}
+	giverTo := make([]*transition, len(e.net.Places)) // a member of a family, but not to its resource
 	for _, f := range e.families(timed) {
 		width := 0.0
 		for _, t := range f.members {
 			shared[t] = true
 			width = max(width, t.Rate)
+			for _, place := range gives(t.Transition) {
+				if place != f.resource && e.tangible[place].most == 1 {
+					giverTo[place] = t
+				}
+			}
 		}
 		for rank := 1; rank <= f.clocks; rank++ {
 			id := uint64(f.members[0].index)<<32 | 1<<31 | uint64(rank)
@@ -58,6 +64,11 @@ func (e *Engine) listClocks(timed []*transition) {
 		}
 	}
 	for _, t := range timed {
+		if len(t.Inputs) == 1 {
+			if giver := giverTo[t.Inputs[0].Place]; giver != nil && giver.Rate < t.Rate {
+				t.refilledFrom = giver.Inputs[0].Place
+			}
+		}
 		floor, width := 0.0, baseRate(t.Transition)
 		for band := uint64(0); floor < t.peak; band++ {
 			if band > 0 || !shared[t] {
@@ -73,11 +84,17 @@ func (e *Engine) listClocks(timed []*transition) {
 
 func (e *Engine) addClock(c clock) {
 	index := int32(len(e.clocks))
+	listen := func(place int) {
+		if hearers := e.hearers[place]; len(hearers) == 0 || hearers[len(hearers)-1] != index {
+			e.hearers[place] = append(hearers, index)
+		}
+	}
 	for _, t := range c.members {
 		for _, term := range t.terms {
-			if hearers := e.hearers[term.Level]; len(hearers) == 0 || hearers[len(hearers)-1] != index {
-				e.hearers[term.Level] = append(e.hearers[term.Level], index)
-			}
+			listen(int(term.Level))
+		}
+		if t.refilledFrom >= 0 {
+			listen(t.refilledFrom)
 		}
 	}
 	e.clocks = append(e.clocks, c)

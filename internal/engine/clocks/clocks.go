@@ -59,6 +59,13 @@ type transition struct {
 	// opaque says that the terms alone do not tell whether it fires.
 	opaque bool
 
+	// wakes says that an immediate transition reads one of its places.
+	wakes bool
+
+	// refilledFrom is the input place of a slower member of a family that gives to its own, or -1.
+	// While that is in doubt, each ring of the family puts its own place in doubt again.
+	refilledFrom int
+
 	peak float64 // at least its greatest rate in the steady state
 }
 
@@ -164,7 +171,7 @@ func (e *Engine) prepare(flows []structure.Vector, peaks []float64) error {
 	e.listFlows(flows)
 	var timed []*transition
 	for _, arcs := range event.New(e.net, nil).Events {
-		t := &transition{Transition: &e.net.Transitions[arcs.Transition], index: arcs.Transition, terms: arcs.Terms, peak: peaks[arcs.Transition]}
+		t := &transition{Transition: &e.net.Transitions[arcs.Transition], index: arcs.Transition, terms: arcs.Terms, peak: peaks[arcs.Transition], refilledFrom: -1}
 		t.opaque = arcs.Condition != nil || t.RateFormula != nil || t.MassAction || t.RateByDegree != nil || t.Guard != nil && t.Servers > 1
 		switch {
 		case t.Immediate:
@@ -172,6 +179,9 @@ func (e *Engine) prepare(flows []structure.Vector, peaks []float64) error {
 		case arcs.Moves():
 			timed = append(timed, t)
 		}
+	}
+	for _, t := range timed {
+		t.wakes = slices.ContainsFunc(t.terms, func(term event.Term) bool { return len(e.readers[term.Level]) > 0 })
 	}
 	e.listClocks(timed)
 	return e.scaleClocks()

@@ -40,11 +40,17 @@ func pool(t *testing.T, seed uint64) *petri.Net {
 		if random.IntN(2) == 0 {
 			call = fmt.Sprint("immediate weight ", rate(), " priority ", 1+random.IntN(2))
 		}
+		mended := fmt.Sprint("Up", i)
+		boot := ""
+		if i < 3-crews && random.IntN(2) == 0 {
+			mended = fmt.Sprint("Boot", i)
+			boot = fmt.Sprintf("place %[1]s\ntransition boot%[2]d: %[1]s -> Up%[2]d rate %[3]g\n", mended, i, 2+rate())
+		}
 		model += fmt.Sprintf(`place Up%[1]d = %[2]d, Down%[1]d, Fix%[1]d
-			transition fail%[1]d: Up%[1]d -> Down%[1]d rate %[3]g servers %[4]s
+			%[8]stransition fail%[1]d: Up%[1]d -> Down%[1]d rate %[3]g servers %[4]s
 			transition call%[1]d: Down%[1]d + Crew -> Fix%[1]d %[5]s
-			transition mend%[1]d: Fix%[1]d -> Up%[1]d + Crew rate %[6]g servers %[4]s
-			`, i, units, rate()/4, servers, call, 1+rate())
+			transition mend%[1]d: Fix%[1]d -> %[7]s + Crew rate %[6]g servers %[4]s
+			`, i, units, rate()/4, servers, call, 1+rate(), mended, boot)
 	}
 	return testnet.Parse(t, model)
 }

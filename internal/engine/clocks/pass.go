@@ -51,10 +51,10 @@ func (p *pass) wakeAll() {
 	}
 }
 
-// wake listens to a clock again, unless it plainly has nothing to fire.
+// wake listens to a clock again, unless it plainly changes nothing.
 func (p *pass) wake(index int32) {
 	c := &p.clocks[index]
-	if p.awake[index] || c.family == nil && p.idle(c) {
+	if p.awake[index] || p.inert(c) {
 		return
 	}
 	const cost = 8

@@ -36,8 +36,11 @@ const longestSettling = 64
 // reports lost if the box had to be filled again.
 func (s *stepper) step(ctx context.Context, r *ring) (sleep, lost bool) {
 	c := &s.clocks[r.clock]
+	if s.inert(c) {
+		return true, false
+	}
 	s.outcomes.reset()
-	rest := s.choose(c.members, c.rank, c.level(r.word), c.family != nil)
+	rest := s.choose(c.members, c.rank, c.level(r.word), c.family)
 	if s.fired.parts == 0 {
 		s.undo(0)
 		return c.family != nil || s.idle(c), false
@@ -59,7 +62,7 @@ func (s *stepper) step(ctx context.Context, r *ring) (sleep, lost bool) {
 		before := len(s.log)
 		rivals, woken := s.race(r.word, round)
 		settled = settled || woken
-		if s.choose(rivals, 1, 0, false) {
+		if s.choose(rivals, 1, 0, nil) {
 			s.comeToRest()
 		}
 		s.undo(before)
@@ -80,6 +83,30 @@ func (s *stepper) step(ctx context.Context, r *ring) (sleep, lost bool) {
 func (s *stepper) idle(c *clock) bool {
 	t := c.members[0]
 	return s.enabling(t, s.termsAt(t, c.floor, false), c.floor) == nowhere
+}
+
+// inert reports whether a transition's own clock need not be heard. It fires nowhere; or it leads
+// into the box again, and would narrow no interval, or only one that is about to be widened again.
+func (s *stepper) inert(c *clock) bool {
+	if c.family != nil {
+		return false
+	}
+	t := c.members[0]
+	if c.floor > 0 || t.opaque || t.wakes {
+		return s.idle(c)
+	}
+	s.work++
+	doubtful := 0
+	for _, term := range t.terms {
+		tokens := s.at(int(term.Level))
+		if inside := tokens.meet(admitted(term)); inside.empty() {
+			return true
+		} else if inside != tokens {
+			doubtful++
+		}
+	}
+	inVain := doubtful == 1 && t.refilledFrom >= 0 && !s.at(t.refilledFrom).single()
+	return (doubtful > 1 || inVain) && s.closed(t)
 }
 
 // closed reports whether firing a transition anywhere in the box leads into the box again.
@@ -113,8 +140,10 @@ func (s *stepper) comeToRest() {
 // choose fires, in each marking, the enabled transition of a list that has a rank among the enabled
 // ones. It gathers those cases in fired. It narrows the box to the other markings, and reports
 // whether there may be any. A shared clock chooses first, and fires only if the rate exceeds the level.
-func (s *stepper) choose(list []*transition, rank int, level float64, shared bool) (rest bool) {
+func (s *stepper) choose(list []*transition, rank int, level float64, f *family) (rest bool) {
 	s.fired.reset()
+	shared := f != nil
+	byFlow := shared && f.flow != nil
 	rest = true
 	surely, possibly := 0, 0 // how many earlier ones are enabled in the markings that are left
 	for _, t := range list {
@@ -124,8 +153,10 @@ func (s *stepper) choose(list []*transition, rank int, level float64, shared boo
 			continue
 		}
 		if possibly >= rank-1 {
-			fires := s.addCase(terms, !shared || t.Rate > level)
-			if surely == possibly { // wherever it is enabled, it has the rank
+			// In a family with a flow, fewerThan narrows the rest at less cost than each member would.
+			sparing := byFlow && s.fired.parts > 0
+			fires := s.addCase(terms, !shared || t.Rate > level, sparing)
+			if surely == possibly && !sparing { // wherever it is enabled, it has the rank
 				if where == everywhere || fires && !s.disable(t, terms, where) {
 					rest = false
 					break
@@ -168,14 +199,19 @@ func (s *stepper) termsAt(t *transition, level float64, shared bool) []event.Ter
 	return s.scaled
 }
 
-// addCase adds the markings that some terms admit to fired, unless they would lead nowhere.
-func (s *stepper) addCase(terms []event.Term, moves bool) bool {
+// addCase adds the markings that some terms admit to fired, unless they would lead nowhere. If
+// sparing, it passes over a place that the earlier cases left alone, and whose interval holds this
+// case too. The box must then not be narrowed until fired is finished.
+func (s *stepper) addCase(terms []event.Term, moves, sparing bool) bool {
 	if slices.ContainsFunc(terms, func(term event.Term) bool { return s.after(term, moves).empty() }) {
 		return false
 	}
 	s.fired.begin()
 	for _, term := range terms {
-		s.fired.add(int(term.Level), s.after(term, moves), s.at(int(term.Level)))
+		place, after := int(term.Level), s.after(term, moves)
+		if tokens := s.at(place); !sparing || s.fired.has(place) || after.meet(tokens) != after || len(s.readers[place]) > 0 {
+			s.fired.add(place, after, tokens)
+		}
 	}
 	s.work += int64(len(terms))
 	return true

@@ -23,6 +23,8 @@ func (u *union) reset() {
 // begin starts another part.
 func (u *union) begin() { u.parts++ }
 
+func (u *union) has(place int) bool { return u.last[place] > 0 }
+
 // add gives the tokens of a place in the present part. The parts since it was last added had others.
 func (u *union) add(place int, tokens, others interval) {
 	switch u.last[place] {
