@@ -58,11 +58,12 @@ func TestFlowsBalanceOnlyInTheSteadyState(t *testing.T) {
 		if p, share := imbalance(net, markings); share > 1 {
 			t.Errorf("%s: the flow into %s is off by %.2f times what chance allows", spec, net.Places[p].Name, share)
 		}
-		// A planted bias: the samples of a net in which one transition is faster.
-		net.Transitions[1].Rate *= 4
-		markings = draw(t, net, coalesce.Options{Workers: 1}, 1, 1000)
-		net.Transitions[1].Rate /= 4
-		if _, share := imbalance(net, markings); share < 1 {
+		// A planted bias: the samples of a net in which every other transition is faster.
+		other := testnet.BuiltIn(t, spec)
+		for i := 0; i < len(other.Transitions); i += 2 {
+			other.Transitions[i].Rate *= 4
+		}
+		if _, share := imbalance(net, draw(t, other, coalesce.Options{Workers: 1}, 1, 1000)); share < 1 {
 			t.Errorf("%s: a planted bias is only %.2f times what chance allows", spec, share)
 		}
 	}
