@@ -69,7 +69,11 @@ func Analyse(ctx context.Context, net *petri.Net, options Options) (*Analysis, e
 		return nil, err
 	}
 	phase.Begin(ctx, phase.Semiflows)
-	flows, choice := structure.PSemiflows(ctx, net), order.Choice{Places: slices.Clone(options.Order)}
+	pruned := net
+	if !structure.WeaklyReversible(net) { // whose order is promised
+		pruned = structure.Pruned(net)
+	}
+	flows, choice := structure.PSemiflows(ctx, pruned), order.Choice{Places: slices.Clone(options.Order)}
 	how := settings{
 		Forest: options.Forest, Bounds: structure.PlaceBounds(net, flows), MaxTokens: options.MaxTokens,
 		Lookout: &lookout{}, Thrifty: true,
@@ -77,7 +81,7 @@ func Analyse(ctx context.Context, net *petri.Net, options Options) (*Analysis, e
 	if choice.Places == nil {
 		phase.Begin(ctx, phase.Ordering)
 		var err error
-		if choice, err = order.Choose(ctx, net, flows, newTrials(net, how)); err != nil {
+		if choice, err = order.Choose(ctx, pruned, flows, newTrials(net, how)); err != nil {
 			return nil, err
 		}
 	}

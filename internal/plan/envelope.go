@@ -2,6 +2,7 @@ package plan
 
 import (
 	"context"
+	"math"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/coupling"
@@ -14,9 +15,10 @@ import (
 // Envelope names the engine for nets with thousands of tokens.
 const Envelope = envelope.Name
 
-// Auto tries the engine on a net of at most envelopePlaces places, if envelopeWide of them can hold
-// envelopeTokens each. Short of that, the diagram is quick to build, and gives the count.
-const envelopePlaces, envelopeWide, envelopeTokens = 128, 4, 400
+// Auto tries the engine on a net of at most envelopePlaces places, if those that can hold
+// envelopeTokens or more promise envelopeMarkings. Short of that, the diagram is quick to build,
+// and gives the count.
+const envelopePlaces, envelopeTokens, envelopeMarkings = 128, 200, 1e8
 
 // uncounted explains a steady state that a collapse has proved.
 const uncounted = "the net is bounded, and all its markings lead into one closed class, so there is one steady state; the markings are not counted"
@@ -27,10 +29,13 @@ func (p *Planner) suitsEnvelope(ctx context.Context, w Wish) bool {
 		return false
 	}
 	bounds, _ := envelope.Bounds(p.Net, structure.PSemiflows(ctx, p.Net))
-	if wide := slices.DeleteFunc(bounds, func(bound int) bool { return bound < envelopeTokens }); len(wide) < envelopeWide {
-		return false
+	markings := 1.0
+	for _, bound := range bounds {
+		if bound >= envelopeTokens {
+			markings *= math.Sqrt(float64(bound)) // as if half of the places only made up the sums
+		}
 	}
-	return p.tryEnvelope(ctx) == nil
+	return markings >= envelopeMarkings && p.tryEnvelope(ctx) == nil
 }
 
 func (p *Planner) tryEnvelope(ctx context.Context) (err error) {

@@ -60,7 +60,7 @@ func NewEngine(ctx context.Context, net *petri.Net) (*Engine, error) {
 	if err := Check(net); err != nil {
 		return nil, err
 	}
-	flows := structure.PSemiflows(ctx, net)
+	flows := structure.PSemiflows(ctx, structure.Pruned(net))
 	bounds, err := Bounds(net, flows)
 	if err != nil {
 		return nil, err

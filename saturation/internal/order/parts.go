@@ -17,14 +17,17 @@ import (
 
 // byParts returns orders of the places, each both ways up, for several ways to divide the net.
 func byParts(ctx context.Context, net *petri.Net, flows []structure.Vector) (orders [][]int) {
-	changing, fixed := splitByChange(net)
+	// The places that never change tie nothing together, however many transitions read them.
+	changes := structure.Changing(net)
 	groups := transitionGroups(net, identity(len(net.Places)))
 	for i := range groups {
-		groups[i] = slices.DeleteFunc(groups[i], func(p int) bool { return fixed[p] })
+		groups[i] = slices.DeleteFunc(groups[i], func(p int) bool { return !changes[p] })
 	}
-	var constants []int
-	for p := range fixed {
-		if fixed[p] {
+	var changing, constants []int
+	for p := range changes {
+		if changes[p] {
+			changing = append(changing, p)
+		} else {
 			constants = append(constants, p)
 		}
 	}
@@ -55,22 +58,6 @@ func byParts(ctx context.Context, net *petri.Net, flows []structure.Vector) (ord
 		}
 	}
 	return orders
-}
-
-// splitByChange lists the places that some transition changes, and marks the others. Those tie
-// nothing together, however many transitions read them.
-func splitByChange(net *petri.Net) (changing []int, fixed []bool) {
-	fixed = slices.Repeat([]bool{true}, len(net.Places))
-	for i := range net.Transitions {
-		t := &net.Transitions[i]
-		for _, x := range structure.Bag(t.Outputs).Minus(structure.Bag(t.Inputs)) {
-			fixed[x.Index] = false
-		}
-		for _, a := range t.Assignments {
-			fixed[a.Place] = false
-		}
-	}
-	return slices.DeleteFunc(identity(len(fixed)), func(p int) bool { return fixed[p] }), fixed
 }
 
 // byUnit divides the places as the model does.
