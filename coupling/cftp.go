@@ -161,14 +161,15 @@ func (d *drawer) pass(ctx context.Context, stream update.Stream, horizon uint64)
 		defer func(start int64) { run.work = d.metered.Work() - start }(d.metered.Work())
 	}
 	err = d.set.Reset(ctx)
-	left := horizon
-	for ; left > 0 && err == nil && (d.metered == nil || !d.metered.Coupled()); left -= min(left, engine.BatchSteps) {
+	const looks = 4096 // at the set, in a long pass
+	left, stride := horizon, max(horizon/looks/engine.BatchSteps, 1)*engine.BatchSteps
+	for ; left > 0 && err == nil && (d.metered == nil || !d.metered.Coupled()); left -= min(left, stride) {
 		if d.metered != nil {
 			if better := min(d.horizons.worthwhile(d.metered.LeastWork()), d.maxSteps); better/2 > horizon {
 				return effort{tooNear: better}, nil
 			}
 		}
-		err = d.Advance(ctx, stream, left, min(left, engine.BatchSteps))
+		err = d.Advance(ctx, stream, left, min(left, stride))
 	}
 	if err == nil {
 		err = d.Advance(ctx, stream, left, left)

@@ -13,6 +13,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine/explicit"
 	"github.com/coalesce-spn/coalesce/internal/engine/layered"
 	"github.com/coalesce-spn/coalesce/internal/engine/matrix"
+	"github.com/coalesce-spn/coalesce/internal/engine/positions"
 	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
@@ -62,7 +63,7 @@ func New(ctx context.Context, rules *update.Table, name Engine, o Options) (*Cou
 	var err error
 	switch name {
 	case MDD:
-		c.engine = layered.New(table, a.Recurrent, a.Flows, o.Forest)
+		c.engine = positions.Around(layered.New(table, a.Recurrent, a.Flows, o.Forest), table)
 	case MxD:
 		c.engine = &matrix.Engine{Table: table, Start: a.Recurrent, Config: o.Forest}
 	case BDD:

@@ -54,6 +54,14 @@ type Relaxable interface {
 	Relax(relaxed bool)
 }
 
+// Seeker is a Set that can read the stream itself, and pass over the steps that do nothing to it.
+type Seeker interface {
+	Set
+	// Seek takes that many steps, from a time that is ahead steps before time 0. If it reports
+	// false it has taken none, and Step must be used.
+	Seek(stream, ahead, steps uint64) bool
+}
+
 // Refusal explains why an engine does not apply to a net.
 type Refusal struct {
 	Engine, Reason string

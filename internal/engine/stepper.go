@@ -11,16 +11,21 @@ import (
 // BatchSteps is the number of events made at once.
 const BatchSteps = 128
 
+// soughtSteps is how many a Seeker takes between two looks at the context.
+const soughtSteps = 1 << 14
+
 // Stepper feeds a set the events of a stream. It belongs to one goroutine.
 type Stepper struct {
-	table *ruleset.Table
-	set   Set
-	batch []int32
+	table  *ruleset.Table
+	set    Set
+	seeker Seeker // the set, if it is one
+	batch  []int32
 }
 
 // NewStepper returns a stepper for a set that follows the table's rules.
 func NewStepper(table *ruleset.Table, set Set) Stepper {
-	return Stepper{table, set, make([]int32, BatchSteps)}
+	seeker, _ := set.(Seeker)
+	return Stepper{table, set, seeker, make([]int32, BatchSteps)}
 }
 
 // Advance takes that many steps, from a time that is ahead steps before time 0.
@@ -28,6 +33,10 @@ func (s Stepper) Advance(ctx context.Context, stream update.Stream, ahead, steps
 	for steps > 0 {
 		if ctx.Err() != nil {
 			return context.Cause(ctx)
+		}
+		if some := min(steps, soughtSteps); s.seeker != nil && s.seeker.Seek(uint64(stream), ahead, some) {
+			ahead, steps = ahead-some, steps-some
+			continue
 		}
 		rules := s.batch[:min(steps, BatchSteps)]
 		s.table.Fill(rules, uint64(stream), ahead-1)

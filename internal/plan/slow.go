@@ -39,7 +39,7 @@ const (
 	leastCouplingWork      = 1 << 20
 	clocksAdvantage        = 4
 
-	// The work that the trial of clocks may take under auto, and when it is named.
+	// The work that the trial of clocks may take under auto, and at most when it is named.
 	autoClocksWork, namedClocksWork = 1 << 26, 1 << 31
 
 	// With more than manyGivers, the structure gets a trial of structureWork times their square.
@@ -164,6 +164,16 @@ func stiff(table *ruleset.Table) bool {
 
 func (p *Planner) maxRings() uint64 { return cmp.Or(p.Budget.MaxSteps, coupling.DefaultMaxSteps) }
 
+// namedWork lets clocks refuse a small net within seconds.
+func (p *Planner) namedWork() int64 {
+	const perSquare = 1 << 14
+	size := float64(len(p.Net.Transitions))
+	for _, place := range p.Net.Places {
+		size += 1 + float64(place.Tokens)
+	}
+	return int64(min(max(perSquare*size*size, autoClocksWork), namedClocksWork))
+}
+
 // tryClocksOnStructure makes its trial only once.
 func (p *Planner) tryClocksOnStructure(ctx context.Context, work int64) bool {
 	if !p.triedStructure {
@@ -198,7 +208,7 @@ func (p *Planner) openClocks(ctx context.Context, w Wish) (Sampler, error) {
 		return nil, &engine.Refusal{Engine: Clocks, Reason: "it holds intervals of tokens, and cannot tell which markings are left"}
 	}
 	if p.clocks == nil && !p.clocksSuitStructure(ctx, w) {
-		if err := p.tryClocks(ctx, namedClocksWork); err != nil {
+		if err := p.tryClocks(ctx, p.namedWork()); err != nil {
 			return nil, p.explainOpenNet(ctx, err)
 		}
 	}

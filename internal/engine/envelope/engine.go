@@ -134,9 +134,5 @@ func (s *set) Markings(int) [][]int32 {
 	if !s.Coupled() {
 		return nil
 	}
-	marking := make([]int32, len(s.start))
-	for level := range marking {
-		marking[level] = s.At(int32(level)).Least
-	}
-	return [][]int32{marking}
+	return [][]int32{s.program.Least(s.ends)}
 }

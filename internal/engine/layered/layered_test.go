@@ -73,7 +73,7 @@ func layersOf(markings [][]int32) flat.Layers {
 func randomLayout(random *rand.Rand, table *ruleset.Table, program *trajectory.Program, start flat.Layers) *layout {
 	var ends []int32
 	for first, end := int32(0), int32(1); int(end) <= len(start); end++ {
-		if int(end) == len(start) || guarded(table) || !canMerge(program, first, end+1) || random.IntN(5) == 0 {
+		if int(end) == len(start) || table.Guarded() || !canMerge(program, first, end+1) || random.IntN(5) == 0 {
 			first, ends = end, append(ends, end)
 		}
 	}
@@ -288,7 +288,7 @@ func TestStepsDoNotAllocate(t *testing.T) {
 	dipping.Transitions[1].RateByDegree = petri.RateFunc(func(degree int) float64 { return float64(1 + degree%3) })
 	for _, net := range []*petri.Net{testnet.BuiltIn(t, "phil:30"), testnet.BuiltIn(t, "slot:3"), testnet.BuiltIn(t, "bimodal:5"), dipping, testnet.BuiltIn(t, "iphil:30")} {
 		e := engineFor(t, net, nil)
-		set, rules := e.newSet(), make([]int32, 100)
+		set, rules := e.NewMerged(), make([]int32, 100)
 		pass := func() {
 			set.Relax(!set.relaxed)
 			testnet.Must(t, set.Reset(t.Context()))

@@ -12,7 +12,6 @@ import (
 	"cmp"
 	"context"
 	"math/big"
-	"slices"
 	"sync"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
@@ -50,13 +49,9 @@ func New(table *ruleset.Table, start flat.Layers, flows []structure.Vector, conf
 	return e
 }
 
-func guarded(table *ruleset.Table) bool {
-	return slices.ContainsFunc(table.Rules, func(r ruleset.Rule) bool { return r.Guard != nil })
-}
-
 // mergeLevels leaves a net with guards as it is, since those read one place at a time.
 func (e *Engine) mergeLevels() *layout {
-	if guarded(e.table) {
+	if e.table.Guarded() {
 		return e.plain
 	}
 	return newLayout(e.program, e.plain.start, cheapestEnds(e.program, e.plain.start))
@@ -102,18 +97,19 @@ const (
 )
 
 // NewSet returns a set that must be Reset before use, and closed after.
-func (e *Engine) NewSet() engine.Set { return e.newSet() }
+func (e *Engine) NewSet() engine.Set { return e.NewMerged() }
 
 // NewTrial is NewSet for a relaxed set whose Work is the same on every processor.
 func (e *Engine) NewTrial() engine.Metered {
 	const lanesPerStep = 8
-	s := e.newSet()
+	s := e.NewMerged()
 	s.list.PerStep = lanesPerStep
 	s.Relax(true)
 	return s
 }
 
-func (e *Engine) newSet() *Set {
+// NewMerged is NewSet. Its diagram has several places in a level where that pays.
+func (e *Engine) NewMerged() *Set {
 	s := e.open(e.merged())
 	s.longestList = int(max(listBytes/e.program.LaneBytes(shortList), 1)) * shortList
 	return s

@@ -5,6 +5,7 @@ package ruleset
 import (
 	"fmt"
 	"math"
+	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
@@ -60,6 +61,11 @@ func (table *Table) Turn() float64 {
 		slowest = min(slowest, table.Rules[i].Width)
 	}
 	return table.Lambda / slowest
+}
+
+// Guarded reports whether some rule has a guard.
+func (table *Table) Guarded() bool {
+	return slices.ContainsFunc(table.Rules, func(r Rule) bool { return r.Guard != nil })
 }
 
 // Settles reports whether some rule is immediate.

@@ -50,6 +50,27 @@ func (f *Field) Move(ends []Ends, from, to Interval) {
 	x.Most += uint64(to.Most-from.Most) << (f.Shift & 63)
 }
 
+// Least returns the lower ends, by level.
+func (p *Program) Least(ends []Ends) []int32 {
+	marking := make([]int32, len(p.fields))
+	for level := range marking {
+		marking[level] = p.fields[level].Interval(ends).Least
+	}
+	return marking
+}
+
+// Widen makes intervals the least that hold some others too.
+func (p *Program) Widen(ends, others []Ends) {
+	for _, f := range p.wide {
+		x, y := f.Interval(ends), f.Interval(others)
+		f.Move(ends, x, Interval{min(x.Least, y.Least), max(x.Most, y.Most)})
+	}
+	for w, bits := range p.bits {
+		ends[w].Least &^= bits &^ others[w].Least
+		ends[w].Most |= bits & others[w].Most
+	}
+}
+
 // RunIntervals applies rules up to the first that is guarded or in doubt, and
 // returns how many.
 func (p *Program) RunIntervals(ends []Ends, rules []int32) int {

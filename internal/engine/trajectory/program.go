@@ -10,6 +10,7 @@ package trajectory
 
 import (
 	"math/bits"
+	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
 )
@@ -20,6 +21,10 @@ type Program struct {
 	fields []Field // by level
 	words  int
 	terms  []term // the first of rule r is terms[r]
+
+	// The fields of one bit, as a mask for each word, and the wider ones.
+	bits []uint64
+	wide []Field
 }
 
 // Field says where a level's tokens lie.
@@ -65,6 +70,13 @@ func Compile(table *ruleset.Table, bounds []int32) *Program {
 		f := Field{int32(p.words - 1), uint32(used), 1<<width - 1}
 		p.fields[level], used = f, used+width+1
 		masks[f.Word] |= f.Mask << f.Shift
+	}
+	p.bits = slices.Clone(masks)
+	for _, f := range p.fields {
+		if f.Mask > 1 {
+			p.wide = append(p.wide, f)
+			p.bits[f.Word] &^= f.Mask << f.Shift
+		}
 	}
 	for r := range table.Rules {
 		at := r

@@ -10,9 +10,14 @@ const Precision = 53
 
 // Mix is the output function.
 func Mix(z uint64) uint64 {
-	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
-	z = (z ^ z>>27) * 0x94d049bb133111eb
+	z = Top(z)
 	return z ^ z>>31
+}
+
+// Top is Mix as far as its top 31 bits go.
+func Top(z uint64) uint64 {
+	z = (z ^ z>>30) * 0xbf58476d1ce4e5b9
+	return (z ^ z>>27) * 0x94d049bb133111eb
 }
 
 // Unmix inverts Mix. The factors are the inverses of its own, modulo 2^64.

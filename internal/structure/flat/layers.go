@@ -4,7 +4,9 @@ package flat
 
 import (
 	"fmt"
+	"math"
 	"math/big"
+	"slices"
 
 	"github.com/coalesce-spn/coalesce/mdd"
 )
@@ -123,6 +125,38 @@ func (ls Layers) Bounds() []int32 {
 		_, bounds[level] = ls[level].Range()
 	}
 	return bounds
+}
+
+// RangesWhere returns the least and the greatest value of each variable, among the vectors that
+// have a value at one level. It returns nil if there are none.
+func (ls Layers) RangesWhere(at, value int32) (least, most []int32) {
+	admits := func(level int, e mdd.Edge) bool { return level != int(at) || e.Value == value }
+	leads := make([][]bool, len(ls)+1) // by level and node: whether an admitted path goes on to the end
+	leads[len(ls)] = []bool{true}
+	for level := len(ls) - 1; level >= 0; level-- {
+		leads[level] = make([]bool, ls[level].Width())
+		for n := range leads[level] {
+			leads[level][n] = slices.ContainsFunc(ls[level].Node(mdd.Node(n)), func(e mdd.Edge) bool { return admits(level, e) && leads[level+1][e.Child] })
+		}
+	}
+	if !leads[0][0] {
+		return nil, nil
+	}
+	least, most = slices.Repeat([]int32{math.MaxInt32}, len(ls)), make([]int32, len(ls))
+	reached := []bool{true}
+	for level := range ls {
+		below := make([]bool, len(leads[level+1]))
+		for n := range reached {
+			for _, e := range ls[level].Node(mdd.Node(n)) {
+				if reached[n] && admits(level, e) && leads[level+1][e.Child] {
+					least[level], most[level] = min(least[level], e.Value), max(most[level], e.Value)
+					below[e.Child] = true
+				}
+			}
+		}
+		reached = below
+	}
+	return least, most
 }
 
 // Size returns the numbers of nodes and edges.
