@@ -87,6 +87,26 @@ func TestThousandsOfTokensNeedNoDiagram(t *testing.T) {
 	}
 }
 
+// The semiflow allows 200 tokens in each place of the line, and the capacities only two.
+const shortBuffers = `
+	place Pool = 200
+	for i in 0..7 {
+		place Q[i] capacity 2
+	}
+	transition enter: Pool -> Q[0] rate 1
+	for i in 1..7 {
+		transition move[i]: Q[i-1] -> Q[i] rate 1
+	}
+	transition leave: Q[7] -> Pool rate 1`
+
+func TestCapacitiesKeepASmallNetFromTheEnvelopeEngine(t *testing.T) {
+	sampler, err := coalesce.NewSampler(t.Context(), testnet.Parse(t, shortBuffers), coalesce.Options{})
+	testnet.Must(t, err)
+	if states := sampler.Verdict().States; states == nil || states.Int64() != 6561 {
+		t.Errorf("%s counts %v markings, want 3^8", sampler.Engine(), states)
+	}
+}
+
 func TestSolvedFollowsTheExactLaw(t *testing.T) {
 	for seed, took := uint64(0), 0; took < 500; seed++ {
 		net := testnet.RandomGSPN(seed, seed%2 == 0)

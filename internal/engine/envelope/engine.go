@@ -31,8 +31,8 @@ func refuse(format string, args ...any) error {
 	return &engine.Refusal{Engine: Name, Reason: fmt.Sprintf(format, args...)}
 }
 
-// Check refuses a net by its kinds of transition.
-func Check(net *petri.Net) error {
+// check refuses a net by its kinds of transition.
+func check(net *petri.Net) error {
 	for i := range net.Transitions {
 		switch t := &net.Transitions[i]; {
 		case t.Disabled:
@@ -45,23 +45,24 @@ func Check(net *petri.Net) error {
 	return nil
 }
 
-// Bounds returns the most tokens that the flows allow each place, or refuses the net.
-func Bounds(net *petri.Net, flows []structure.Vector) ([]int, error) {
+// Bounds returns the most tokens of each place, with the P-semiflows that prove it. It refuses a net
+// that the engine cannot even try.
+func Bounds(ctx context.Context, net *petri.Net) ([]int, []structure.Vector, error) {
+	if err := check(net); err != nil {
+		return nil, nil, err
+	}
+	flows := structure.PSemiflows(ctx, structure.Pruned(net))
 	bounds := structure.PlaceBounds(net, flows)
 	if p := slices.Index(bounds, structure.NoBound); p >= 0 {
-		return nil, refuse("no semiflow bounds place %q", net.Places[p].Name)
+		return nil, nil, cmp.Or(context.Cause(ctx), refuse("no semiflow bounds place %q", net.Places[p].Name))
 	}
-	return bounds, nil
+	return bounds, flows, nil
 }
 
 // NewEngine prepares the engine for a valid net. It refuses the net unless
 // the envelope collapses in a trial, which also proves that there is one steady state.
 func NewEngine(ctx context.Context, net *petri.Net) (*Engine, error) {
-	if err := Check(net); err != nil {
-		return nil, err
-	}
-	flows := structure.PSemiflows(ctx, structure.Pruned(net))
-	bounds, err := Bounds(net, flows)
+	bounds, flows, err := Bounds(ctx, net)
 	if err != nil {
 		return nil, err
 	}

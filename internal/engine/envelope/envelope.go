@@ -216,11 +216,8 @@ func (e *Envelope) tooWide(level, weight int32, r room) bool {
 }
 
 func (e *Envelope) fit(level, weight int32, r room) {
-	x, width := e.At(level), int64(e.widths[level])
-	if weight > 1 {
-		r = room{r.up / int64(weight), r.down / int64(weight)}
-	}
-	e.set(level, x, Interval{Least: x.Most - int32(min(width, r.down)), Most: x.Least + int32(min(width, r.up))})
+	x := e.At(level)
+	e.set(level, x, x.Fit(int64(weight), r.up, r.down))
 }
 
 // propagate passes each narrowing on through the short semiflows. It may stop at

@@ -77,7 +77,7 @@ func NewShape(table *ruleset.Table, program *trajectory.Program, start []Interva
 }
 
 // Related returns a shape whose envelopes bound about so many pairs of linear forms too, or nil if
-// the arcs are too heavy for that. The reference is a marking from which the rules can lead to each
+// the net has too heavy or too many arcs for that. The reference is a marking from which the rules can lead to each
 // of the true set, if they may also be taken backwards.
 func (s *Shape) Related(pairs int, reference []int32) *Shape {
 	template := newTemplate(s.table, pairs)

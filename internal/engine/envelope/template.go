@@ -70,8 +70,14 @@ type condition struct {
 	partners []multiple
 }
 
-// heaviestEffect keeps the bounds within 64 bits.
-const heaviestEffect = 1 << 8
+const (
+	// heaviestEffect keeps the bounds within 64 bits.
+	heaviestEffect = 1 << 8
+
+	// mostEffects bounds the effects of all the partners that are offered, and so the time and the
+	// memory that a template takes.
+	mostEffects = 1 << 21
+)
 
 // drafter builds a template.
 type drafter struct {
@@ -79,7 +85,8 @@ type drafter struct {
 	effects    []structure.Vector // by form; by event within
 	known      map[string]form
 	candidates *pqueue.Queue[candidate]
-	offered    int
+	offered    int // partners
+	spent      int // their effects
 }
 
 type candidate struct {
@@ -89,7 +96,8 @@ type candidate struct {
 	serial  int
 }
 
-// newTemplate chooses about so many pairs of forms. It returns nil if some arc is too heavy.
+// newTemplate chooses about so many pairs of forms. It returns nil if some arc is too heavy, or if
+// the places alone have too many partners.
 func newTemplate(table *ruleset.Table, pairs int) *template {
 	d := &drafter{known: map[string]form{"": zeroForm}, effects: make([]structure.Vector, missingForm+2)}
 	d.candidates = pqueue.New(func(a, b candidate) bool { return a.cost < b.cost || a.cost == b.cost && a.serial < b.serial })
@@ -101,9 +109,11 @@ func newTemplate(table *ruleset.Table, pairs int) *template {
 		d.places = append(d.places, d.add(row))
 	}
 	for _, place := range d.places {
-		d.offerPartners(place.form, 1)
+		if d.offerPartners(place.form, 1); d.spent > mostEffects {
+			return nil
+		}
 	}
-	for len(d.effects) < 2*pairs && d.candidates.Len() > 0 {
+	for len(d.effects) < 2*pairs && d.spent <= mostEffects && d.candidates.Len() > 0 {
 		if c := d.candidates.Pop(); d.find(c.effects).form == missingForm {
 			d.offerPartners(d.add(c.effects).form, c.depth+1)
 		}
@@ -186,12 +196,16 @@ func (d *drafter) partner(f form, gain int64, c *condition) structure.Vector {
 func (d *drafter) offerPartners(f form, depth int64) {
 	for _, gain := range d.effects[f] {
 		for i := range d.moves[gain.Index].conditions {
+			if d.spent > 2*mostEffects { // one form can have very many
+				return
+			}
 			effects, _ := reduced(d.partner(f, gain.Value, &d.moves[gain.Index].conditions[i]))
 			cost := depth
 			for _, x := range effects {
 				cost += x.Value * x.Value
 			}
-			if d.offered++; !tooHeavy(effects) {
+			d.offered++
+			if d.spent += len(effects); !tooHeavy(effects) {
 				d.candidates.Push(candidate{effects, depth, cost, d.offered})
 			}
 		}

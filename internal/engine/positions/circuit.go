@@ -166,14 +166,11 @@ func (c *circuit) balance(b box, f *flow) bool {
 		return false
 	}
 	for i, x := range f.levels {
-		from := intervals[i]
-		if width := x.Value * int64(from.Most-from.Least); width > min(spare, lacking) {
-			to := trajectory.Interval{Least: from.Most - int32(min(lacking, width)/x.Value), Most: from.Least + int32(min(spare, width)/x.Value)}
-			if to.Least > to.Most {
-				return false
-			}
-			c.program.MoveInterval(b, int32(x.Index), from, to)
+		to := intervals[i].Fit(x.Value, spare, lacking)
+		if to.Least > to.Most {
+			return false
 		}
+		c.program.MoveInterval(b, int32(x.Index), intervals[i], to)
 	}
 	return true
 }

@@ -19,6 +19,16 @@ func (x Interval) Spends(t event.Term) bool {
 	return min(x.Most, t.Max)+t.Delta < t.Min || max(x.Least, t.Min)+t.Delta > t.Max
 }
 
+// Fit narrows the interval of a place that has a weight in a semiflow. The semiflow's total lies spare
+// above the weighted sum of all the lower ends, and lacking below that of the upper ends.
+func (x Interval) Fit(weight, spare, lacking int64) Interval {
+	if weight > 1 {
+		spare, lacking = spare/weight, lacking/weight
+	}
+	width := int64(x.Most - x.Least)
+	return Interval{x.Most - int32(min(width, lacking)), x.Least + int32(min(width, spare))}
+}
+
 // PackIntervals packs intervals, given by level.
 func (p *Program) PackIntervals(intervals []Interval) []Ends {
 	ends := make([]Ends, p.words)
