@@ -15,6 +15,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/run/fault"
 	"github.com/coalesce-spn/coalesce/internal/run/phase"
 	"github.com/coalesce-spn/coalesce/internal/structure"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/structure/flat"
 	"github.com/coalesce-spn/coalesce/internal/structure/reach"
 	"github.com/coalesce-spn/coalesce/mdd"
@@ -69,9 +70,11 @@ func Analyse(ctx context.Context, net *petri.Net, options Options) (*Analysis, e
 		return nil, err
 	}
 	phase.Begin(ctx, phase.Semiflows)
-	pruned := net
-	if !structure.WeaklyReversible(net) { // whose order is promised
-		pruned = structure.Pruned(net)
+	// The samples of a product form follow the order, which must stay. The events of marking-dependent
+	// arcs are found on the way, and belong to the net that was explored.
+	pruned := structure.Pruned(net)
+	if pruned != net && (structure.WeaklyReversible(net) || assigns(net)) {
+		pruned = net
 	}
 	flows, choice := structure.PSemiflows(ctx, pruned), order.Choice{Places: slices.Clone(options.Order)}
 	how := settings{
@@ -81,14 +84,17 @@ func Analyse(ctx context.Context, net *petri.Net, options Options) (*Analysis, e
 	if choice.Places == nil {
 		phase.Begin(ctx, phase.Ordering)
 		var err error
-		if choice, err = order.Choose(ctx, pruned, flows, newTrials(net, how)); err != nil {
+		if choice, err = order.Choose(ctx, pruned, flows, newTrials(pruned, how)); err != nil {
 			return nil, err
 		}
 	}
 	phase.Begin(ctx, phase.Saturation)
-	facts, err := exploreChoice(ctx, net, choice, how)
+	facts, err := exploreChoice(ctx, pruned, choice, how)
 	if err != nil {
 		return nil, err
+	}
+	if pruned != net {
+		facts.System = event.New(net, facts.System.Place)
 	}
 	facts.Flows, facts.Shape = flows, shapeOf(net)
 	return (*Analysis)(facts.Handle()), nil

@@ -39,8 +39,10 @@ func Pruned(net *petri.Net) *petri.Net {
 	changing := Changing(pruned)
 	isMet := func(a petri.Arc) bool { return !changing[a.Place] && a.Weight <= net.Places[a.Place].Tokens }
 	for i := range pruned.Transitions {
-		// Where the rate is a function of the arcs, it might be 0 without them.
-		if t := &pruned.Transitions[i]; !t.Disabled && t.RateByDegree == nil && !t.MassAction && slices.ContainsFunc(t.Inputs, isMet) {
+		t := &pruned.Transitions[i]
+		// A rate that is computed from the arcs might not be valid without them.
+		computed := t.RateByDegree != nil || t.MassAction || t.Servers > 1 && (t.Guard != nil || t.RateFormula != nil)
+		if !t.Disabled && !computed && slices.ContainsFunc(t.Inputs, isMet) {
 			t.Inputs, t.Outputs = slices.DeleteFunc(slices.Clone(t.Inputs), isMet), slices.DeleteFunc(slices.Clone(t.Outputs), isMet)
 			differs = true
 		}
