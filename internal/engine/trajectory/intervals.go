@@ -88,7 +88,7 @@ func (p *Program) RunIntervals(ends []Ends, rules []int32) int {
 	for done, r := range rules {
 		t := &terms[r]
 		x := &ends[t.word]
-		someFail, allFail := t.tooFew(x.Least)|t.tooMany(x.Most), t.tooFew(x.Most)|t.tooMany(x.Least)
+		someFail, allFail := t.failsEither(x.Least, x.Most), t.failsEither(x.Most, x.Least)
 		if t.next == last {
 			fires := passMask(someFail)
 			if fires != passMask(allFail) {
@@ -103,7 +103,7 @@ func (p *Program) RunIntervals(ends []Ends, rules []int32) int {
 		for u := t; u.next != last; {
 			u = &terms[u.next]
 			x := ends[u.word]
-			someFail, allFail = someFail|u.tooFew(x.Least)|u.tooMany(x.Most), allFail|u.tooFew(x.Most)|u.tooMany(x.Least)
+			someFail, allFail = someFail|u.failsEither(x.Least, x.Most), allFail|u.failsEither(x.Most, x.Least)
 		}
 		fires := passMask(someFail)
 		if fires != passMask(allFail) {
@@ -125,7 +125,7 @@ func (p *Program) fails(ends []Ends, r int32) (some, all bool) {
 	var someFail, allFail uint64
 	for t := &p.terms[r]; ; t = &p.terms[t.next] {
 		x := ends[t.word]
-		someFail, allFail = someFail|t.tooFew(x.Least)|t.tooMany(x.Most), allFail|t.tooFew(x.Most)|t.tooMany(x.Least)
+		someFail, allFail = someFail|t.failsEither(x.Least, x.Most), allFail|t.failsEither(x.Most, x.Least)
 		if t.next <= last {
 			return someFail != 0, allFail != 0
 		}

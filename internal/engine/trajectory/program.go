@@ -52,10 +52,12 @@ const (
 	guarded = -1
 )
 
-// tooFew and tooMany are not zero if the word fails the term that way.
-func (t *term) tooFew(word uint64) uint64  { return t.spare &^ (word + t.low) }
-func (t *term) tooMany(word uint64) uint64 { return t.spare &^ (t.high - word) }
-func (t *term) fails(word uint64) uint64   { return t.spare &^ ((word + t.low) & (t.high - word)) }
+// failsEither is not zero if one word has too few tokens for the term, or another too many.
+func (t *term) failsEither(few, many uint64) uint64 {
+	return t.spare &^ ((few + t.low) & (t.high - many))
+}
+
+func (t *term) fails(word uint64) uint64 { return t.failsEither(word, word) }
 
 // Compile prepares a table's rules for markings within bounds, by level, that no
 // rule leads out of.
