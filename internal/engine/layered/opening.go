@@ -3,19 +3,15 @@ package layered
 // The opening of a pass. The diagram is widest at the start, and that is where an
 // envelope may do its work far more cheaply. So a relaxed pass starts with one,
 // and goes on with it for as long as it keeps shrinking. Then the diagram takes
-// over, from the start markings that lie within the envelope. One that has stalled still
-// wanders, so the diagram takes over at the moment when it was narrowest, and takes the steps since
-// then again.
+// over, from the start markings that lie within the envelope.
 //
-// The first envelope has only intervals. If it stalls on a net with many tokens, one that bounds
-// linear forms too is tried in its place, and kept if it gets much farther.
+// An envelope that has stalled still wanders. So the diagram goes on from the
+// moment when it was narrowest, and takes the steps since then again.
 //
 // Invariant: the set is a superset of the true one.
 
 import (
 	"context"
-	"slices"
-	"sync"
 
 	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/engine/ruleset"
@@ -27,6 +23,10 @@ const (
 	// make its last gain of 1/gainShare.
 	stall     = 3
 	gainShare = 32
+
+	// One that is narrow gets only 1/narrowStall as long again, since the diagram is cheap by then.
+	// It has kept at most 1/narrowShare of its slack, and a token in every other place.
+	narrowStall, narrowShare = 4, 16
 
 	// An envelope is slow to lose its last few doubts, and by then the diagram is
 	// narrow. So that takes over at a slack of one token in so many places, or at a
@@ -44,10 +44,12 @@ const (
 type opening struct {
 	envelope *envelope.Envelope
 	relating relating
+	places   int64
 	active   bool
 	failures int
 	skipped  int   // passes since the last opening
 	enough   int64 // the slack at which to hand over
+	narrow   int64 // the slack up to which an envelope is narrow
 
 	steps, workBefore   int64
 	gainSlack, gainStep int64 // at the last gain
@@ -64,65 +66,6 @@ type moment struct {
 
 func (o *opening) keepBest() {
 	o.best = moment{append(o.best.box[:0], o.envelope.Box()...), o.envelope.Slack(), o.steps}
-}
-
-// relating is what a set knows of envelopes with linear forms.
-type relating struct {
-	other      *envelope.Envelope // the one that is not in use; nil until both have been made
-	plainSlack int64              // at which the plain one stalled, while the other is on trial; or 0
-}
-
-// relatedShape returns what makes the shape with linear forms, at most once. It returns nil unless
-// a few places hold many tokens, so that a step with the forms costs less than a sweep.
-func (e *Engine) relatedShape() func() *envelope.Shape {
-	const pairsPerLevel, mostLevels, edgesPerPair, manyTokens = 12, 128, 2, 8
-	pairs := pairsPerLevel * len(e.plain.hull)
-	few := max(len(e.plain.hull), len(e.table.System.Events)) <= mostLevels
-	wide := slices.ContainsFunc(e.plain.hull, func(x envelope.Interval) bool { return x.Most-x.Least >= manyTokens })
-	if !few || !e.config.Stress && (!wide || e.plain.startEdges < edgesPerPair*pairs) {
-		return nil
-	}
-	return sync.OnceValue(func() *envelope.Shape { return e.shape.Related(pairs, e.plain.start.First()) })
-}
-
-// stepOpening takes steps with the envelope, and reports whether that is worth going on with.
-func (s *Set) stepOpening(ctx context.Context, steps ruleset.Steps) bool {
-	o := &s.opening
-	if s.related == nil || o.relating.other != nil {
-		return o.run(ctx, steps, s.allowance)
-	}
-	const plainAllowance = 1 << 20
-	return o.run(ctx, steps, min(s.allowance, plainAllowance)) || o.relate(s.related)
-}
-
-// relate is for an opening that has ended. It reports whether it has begun again with linear forms.
-// To start from all markings later in the pass only makes the superset larger.
-func (o *opening) relate(shape func() *envelope.Shape) bool {
-	r, slack := &o.relating, o.best.slack
-	if slack <= o.enough || shape() == nil {
-		return false
-	}
-	r.other, r.plainSlack = o.envelope, slack
-	o.envelope = shape().New()
-	o.begin()
-	return true
-}
-
-// judge goes back to the plain envelope if the one on trial did not halve its slack.
-func (o *opening) judge() {
-	r := &o.relating
-	if r.plainSlack > 0 && 2*o.best.slack > r.plainSlack {
-		o.envelope, r.other = r.other, o.envelope
-	}
-	r.plainSlack = 0
-}
-
-// work returns the effort of both envelopes.
-func (o *opening) work() int64 {
-	if o.relating.other == nil {
-		return o.envelope.Work()
-	}
-	return o.envelope.Work() + o.relating.other.Work()
 }
 
 // sweepAll estimates the least that a pass on the diagram costs: each transition
@@ -163,6 +106,7 @@ func (o *opening) begin() {
 	o.envelope.Reset()
 	o.active, o.steps, o.workBefore = true, 0, o.envelope.Work()
 	o.gainSlack, o.gainStep = o.envelope.Slack(), 0
+	o.narrow = max(min(o.gainSlack/narrowShare, o.places/2), o.enough)
 	o.keepBest()
 }
 
@@ -182,6 +126,9 @@ func (o *opening) run(ctx context.Context, steps ruleset.Steps, allowance int64)
 		o.gainSlack, o.gainStep = slack, o.steps
 	}
 	cost := o.steps + o.envelope.Work() - o.workBefore
+	if slack <= o.narrow && o.steps > o.gainStep+o.gainStep/narrowStall {
+		return false
+	}
 	return slack > o.enough && cost < 4*allowance && (o.steps < stall*o.gainStep || cost < allowance/8)
 }
 
