@@ -79,7 +79,7 @@ func (h *learning) after(horizon uint64, failed effort) uint64 {
 		growth = min(max(4, float64(failed.work)/float64(horizon)), 256)
 	} else {
 		// To learn only from the passes that were quick enough would keep the horizon short.
-		h.learn(effort{steps: horizon, work: failed.work})
+		h.learn(effort{steps: horizon + horizon/4, work: failed.work})
 	}
 	return uint64(min(growth*float64(horizon), farthest))
 }

@@ -51,7 +51,11 @@ func (e *Engine) mergeLevels() *layout {
 	if e.table.Guarded() {
 		return e.plain
 	}
-	return newLayout(e.program, e.plain.start, cheapestEnds(e.program, e.plain.start))
+	ends := cheapestEnds(e.program, e.plain.start)
+	if 4*len(ends) > 3*len(e.plain.levels) { // too few to pay
+		return e.plain
+	}
+	return newLayout(e.program, e.plain.start, ends)
 }
 
 // NewSet returns a set that must be Reset before use, and closed after.
