@@ -79,14 +79,3 @@ func (p *Planner) openEnvelope(ctx context.Context, w Wish) (Sampler, error) {
 	}
 	return &Coupled{plan: newPlan(Envelope, p.enveloped)}, nil
 }
-
-func (s *survey) byEnvelope() Method {
-	verdict := s.closedClass(func() error {
-		_, _, err := envelope.Bounds(s.ctx, s.Net)
-		return err
-	})
-	if verdict.Applies {
-		return Method{Undecided: true, Reason: "if its bounds collapse, which it tries first"}
-	}
-	return verdict
-}

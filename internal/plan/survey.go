@@ -11,6 +11,7 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/engine/bdd"
 	"github.com/coalesce-spn/coalesce/internal/engine/blocking"
 	"github.com/coalesce-spn/coalesce/internal/engine/clocks"
+	"github.com/coalesce-spn/coalesce/internal/engine/envelope"
 	"github.com/coalesce-spn/coalesce/internal/engine/explicit"
 	"github.com/coalesce-spn/coalesce/internal/method/exact"
 	"github.com/coalesce-spn/coalesce/internal/method/maxplus"
@@ -139,12 +140,24 @@ func (s *survey) blocking() Method {
 	return s.closedClass(func() error { return s.checkBlocking(s.ctx) })
 }
 
-func (s *survey) byClocks() Method {
-	verdict := s.closedClass(func() error { return clocks.Check(s.Net) })
+// byTrial is closedClass for an engine that also needs what it holds to collapse.
+func (s *survey) byTrial(holds string, check func() error) Method {
+	verdict := s.closedClass(check)
 	if verdict.Applies {
-		return Method{Undecided: true, Reason: "if its intervals collapse, which it tries first"}
+		return Method{Undecided: true, Reason: "if its " + holds + " collapse, which it tries first"}
 	}
 	return verdict
+}
+
+func (s *survey) byClocks() Method {
+	return s.byTrial("intervals", func() error { return clocks.Check(s.Net) })
+}
+
+func (s *survey) byEnvelope() Method {
+	return s.byTrial("bounds", func() error {
+		_, _, err := envelope.Bounds(s.ctx, s.Net)
+		return err
+	})
 }
 
 func (s *survey) bySolution() Method { return s.closedClass(s.checkListable) }
