@@ -34,7 +34,8 @@ type Options struct {
 	// the run with an [ErrDisagreement]. It needs an engine that couples markings.
 	Verify bool
 
-	// Workers is the number of samples drawn at once. The default is all cores.
+	// Workers is the number of samples drawn at once, or of cores that a solution uses. It never
+	// changes a result. The default is all cores.
 	Workers int
 
 	// Memory is the budget for diagrams and lists, in bytes. The default is three quarters

@@ -5,6 +5,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"math/big"
 	"slices"
 
@@ -27,6 +28,10 @@ type SolveOptions struct {
 
 	// Distributions names the places whose law is wanted.
 	Distributions []string
+
+	// Vector keeps the probability of each marking, for [Solution.Vector]. It needs a numerical
+	// method, so "auto" then takes one.
+	Vector bool
 }
 
 // Solution is the result of [Solve].
@@ -48,11 +53,24 @@ type Solution struct {
 	// Jackson network. LogConstant is the natural logarithm of its normalising constant.
 	Description []string
 	LogConstant float64
+
+	solved *exact.Solution // only if its vector is wanted
+}
+
+// Vector yields each tangible marking of the steady state with its probability, if
+// [SolveOptions.Vector] asked for that, and otherwise nothing. A marking has the tokens of each
+// place, and is good until the next one comes.
+func (s *Solution) Vector() iter.Seq2[[]int, float64] {
+	if s.solved == nil {
+		return func(func([]int, float64) bool) {}
+	}
+	return s.solved.Vector()
 }
 
 // Solve finds the steady-state averages exactly: by product form at any size, or else
-// numerically, for up to 20 million markings. An iteration that does not converge, like a net
-// that is too large, is an [ErrLimit]. Of the options, only the budgets apply.
+// numerically, for as many markings as the memory budget holds. An iteration that does not
+// converge, like a net that is too large, is an [ErrLimit]. Of the options, only the workers and
+// the budgets apply.
 func Solve(ctx context.Context, net *petri.Net, o SolveOptions, options Options) (*Solution, error) {
 	planner, err := newPlanner(net, options)
 	if err != nil {
@@ -64,21 +82,28 @@ func Solve(ctx context.Context, net *petri.Net, o SolveOptions, options Options)
 	}
 	s := &Solution{}
 	var means *measure.Means
-	switch method := cmp.Or(o.Method, plan.Auto); method {
-	case plan.Auto, plan.Product:
+	how := exact.Options{Memory: planner.Budget.Memory, Workers: options.workers()}
+	switch method := cmp.Or(o.Method, plan.Auto); {
+	case method == plan.Product && o.Vector:
+		return nil, fault.Invalid(errors.New("the product form lists no markings, so it gives no vector; choose the method auto or numerical"))
+	case method == numerical, method == plan.Auto && o.Vector:
+		means, err = s.numerically(ctx, planner, request, how)
+	case method == plan.Auto, method == plan.Product:
 		means, err = s.byProduct(ctx, planner, request)
 		if method == plan.Auto && plan.LeavesOthers(err) {
-			means, err = s.numerically(ctx, planner, request, "")
+			means, err = s.numerically(ctx, planner, request, how)
 		}
-	case numerical:
-		means, err = s.numerically(ctx, planner, request, "")
-	case exact.Direct, exact.Iterative:
-		means, err = s.numerically(ctx, planner, request, method)
+	case method == exact.Direct, method == exact.Iterative:
+		how.Method = method
+		means, err = s.numerically(ctx, planner, request, how)
 	default:
 		return nil, fault.Invalid(fmt.Errorf("there is no method %q of solving; choose auto, product, numerical, direct or iterative", method))
 	}
 	if err != nil {
 		return nil, explained(planner.Advise(ctx, err, plan.Solve, plan.Wish{}))
+	}
+	if !o.Vector {
+		s.solved = nil
 	}
 	s.Results = exactResults(net, means, o.Distributions)
 	return s, nil
@@ -128,7 +153,7 @@ func (s *Solution) byConvolution(ctx context.Context, planner *plan.Planner, req
 	return means, err
 }
 
-func (s *Solution) numerically(ctx context.Context, planner *plan.Planner, request *measure.Request, method string) (*measure.Means, error) {
+func (s *Solution) numerically(ctx context.Context, planner *plan.Planner, request *measure.Request, how exact.Options) (*measure.Means, error) {
 	a, err := planner.Recurrent(ctx)
 	if err == nil {
 		err = plan.CheckDistributions(request, a.System.Marking(a.Recurrent.Bounds()))
@@ -137,10 +162,11 @@ func (s *Solution) numerically(ctx context.Context, planner *plan.Planner, reque
 		return nil, err
 	}
 	phase.Begin(ctx, phase.Solving)
-	solution, err := exact.Solve(ctx, a, request, exact.Options{Memory: planner.Budget.Memory, Method: method})
+	solution, err := exact.Solve(ctx, a, request, how)
 	if err != nil {
 		return nil, err
 	}
 	s.Method, s.States, s.Residual, s.Iterations = solution.Method, new(big.Int).Set(a.RecurrentStates), solution.Residual, solution.Iterations
+	s.solved = solution
 	return solution.Means, nil
 }

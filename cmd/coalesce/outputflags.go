@@ -56,6 +56,14 @@ func (o *outputFlags) check(inputs ...string) error {
 	return nil
 }
 
+// checkSideFile is check for the file of a flag that writes beside the results.
+func checkSideFile(flag, path, results string, inputs []string) error {
+	if path == "-" || path != "" && filepath.Clean(path) == filepath.Clean(results) {
+		return usagef("%s %s: the results go there; name a file of its own", flag, path)
+	}
+	return (&outputFlags{path: path}).check(append(inputs, results)...)
+}
+
 // write calls results with the destination. If that fails, an older file stays.
 func (o *outputFlags) write(c console, results func(io.Writer, output.Format) error) error {
 	if !o.toFile() {

@@ -3,6 +3,7 @@ package main
 import (
 	"context"
 	"fmt"
+	"io"
 
 	"github.com/spf13/cobra"
 
@@ -16,7 +17,7 @@ import (
 
 func solveCommand(c console) *cobra.Command {
 	var f answerFlags
-	var method string
+	var method, vector string
 	command := &cobra.Command{
 		Use:   "solve MODEL",
 		Short: "Give mean tokens, throughputs and measures exactly",
@@ -24,22 +25,32 @@ func solveCommand(c console) *cobra.Command {
   coalesce solve repair.spn --distribution Broken --set Crews=1..4`,
 		Args: oneModel,
 		RunE: func(command *cobra.Command, args []string) error {
+			if vector != "" && f.model.set.size() > 1 {
+				return usagef("--vector writes the markings of one net, and --set makes a sweep; give each value a run of its own")
+			}
+			if err := checkSideFile("--vector", vector, f.output.path, []string{args[0], f.model.ratesFile}); err != nil {
+				return err
+			}
+			options := coalesce.SolveOptions{Method: method, Distributions: f.distributions, Vector: vector != ""}
 			return f.answer(command.Context(), args[0], c, func(ctx context.Context, net *petri.Net, _ console) (*output.Answer, error) {
 				s, err := limit.Await(ctx, func() (*coalesce.Solution, error) { // a sweep has earlier points to write
-					return coalesce.Solve(ctx, net, coalesce.SolveOptions{Method: method, Distributions: f.distributions}, f.budget.options)
+					return coalesce.Solve(ctx, net, options, f.budget.options)
 				})
 				if err != nil {
 					return nil, err
 				}
-				return solved(args[0], s), nil
+				if vector != "" {
+					err = (&outputFlags{path: vector}).write(c, func(w io.Writer, _ output.Format) error { return output.WriteVector(ctx, w, net, s.Vector()) })
+				}
+				return solved(args[0], s), err
 			})
 		},
 	}
 	flags := command.Flags()
 	flags.StringVar(&method, "method", "auto", "the method's `NAME`: auto, product, numerical, direct or iterative")
 	flags.StringVar(&method, "engine", "auto", "the same as --method `NAME`")
-	flags.IntVar(&f.budget.options.Workers, "workers", 0, "has no effect: solving takes one core")
-	flags.Lookup("workers").Hidden = true
+	flags.IntVar(&f.budget.options.Workers, "workers", 0, "use `W` cores; never changes the result (default: all cores)")
+	flags.StringVar(&vector, "vector", "", "also write every marking with its probability to `FILE`, as CSV")
 	f.register(flags)
 	return command
 }

@@ -21,10 +21,7 @@ func (t *traceFlag) register(flags *pflag.FlagSet) {
 
 // check refuses a trace that cannot be written, or would replace another file of the run.
 func (t *traceFlag) check(results string, inputs ...string) error {
-	if t.path == "-" || t.path != "" && filepath.Clean(t.path) == filepath.Clean(results) {
-		return usagef("--trace %s: the results go there; name a file of its own", t.path)
-	}
-	return (&outputFlags{path: t.path}).check(append(inputs, results)...)
+	return checkSideFile("--trace", t.path, results, inputs)
 }
 
 func (t *traceFlag) write(c console, model string, points []coalesce.TracePoint) error {

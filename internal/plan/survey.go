@@ -3,8 +3,6 @@ package plan
 import (
 	"context"
 	"errors"
-	"fmt"
-	"math/big"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/engine"
@@ -16,10 +14,10 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/method/exact"
 	"github.com/coalesce-spn/coalesce/internal/method/maxplus"
 	"github.com/coalesce-spn/coalesce/internal/method/product"
+	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/structure"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/internal/structure/reach"
-	"github.com/coalesce-spn/coalesce/internal/text"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -234,14 +232,8 @@ func (p *Planner) checkBlocking(ctx context.Context) error {
 }
 
 func (p *Planner) checkListable() error {
-	a := p.analysis
-	count, most, kind := a.RecurrentStates, int64(exact.MaxMarkings), "tangible"
-	if atMost(count, most) {
-		count, most, kind = new(big.Int).Sub(a.Passed.Count(), count), exact.MaxVanishing, "vanishing"
+	if spent, ok := errors.AsType[*limit.Error](exact.CheckSize(p.analysis, p.Budget.Memory)); ok {
+		return &engine.Refusal{Reason: spent.Cause}
 	}
-	if atMost(count, most) {
-		return nil
-	}
-	return &engine.Refusal{Reason: fmt.Sprintf("the steady state has %s %s markings, and a numerical solution takes at most %s",
-		text.Count(count), kind, text.Count(big.NewInt(most)))}
+	return nil
 }

@@ -3,19 +3,18 @@ package exact
 import (
 	"math"
 
+	"gonum.org/v1/gonum/blas/gonum"
 	"gonum.org/v1/gonum/mat"
 
-	"github.com/coalesce-spn/coalesce/internal/method/internal/wide"
+	"github.com/coalesce-spn/coalesce/internal/method/internal/sparse"
 )
 
 const (
-	// window is the number of past cycles that are combined.
-	window = 8
+	// fullWindow is the most past steps that are combined.
+	fullWindow = 8
 
-	// ridge keeps the least-squares problem regular when past cycles were alike.
+	// ridge keeps the least-squares problem regular when past steps were alike.
 	ridge = 1e-10
-
-	block = 1024 // states whose history stays in the cache
 )
 
 // anderson speeds up a fixed-point iteration: it takes the combination of the last
@@ -23,56 +22,84 @@ const (
 // positive and small ones count as much as large. It stores only differences, for
 // which single precision is enough.
 type anderson struct {
-	change, shift   []float32         // of the last cycle, and of the extrapolation after it
-	changes, shifts [window][]float32 // from one cycle to the next: of the change, and of the result
-	gram            [window][window]float64
-	cycles          int // since the history was emptied
+	change, shift   []float32   // of the last step, and of the extrapolation after it
+	changes, shifts [][]float32 // from one step to the next: of the change, and of the result
+	steps           int         // since the history was emptied
+
+	// The inner products of the changes with each other, and with the last change.
+	gram   [fullWindow][fullWindow]float64
+	target [fullWindow]float64
+
+	parts [][fullWindow + 1]float64 // by block: its share of the newest products
 }
 
-func newAnderson(m *meter, n int) *anderson {
-	a := &anderson{change: allot[float32](m, n), shift: allot[float32](m, n)}
-	for i := range window {
-		a.changes[i], a.shifts[i] = allot[float32](m, n), allot[float32](m, n)
+// andersonBytes returns what a state takes.
+func andersonBytes(window int) int64 { return bytesOf[float32](2*window + 2) }
+
+func newAnderson(m *meter, states, window int) *anderson {
+	a := &anderson{change: allot[float32](m, states), shift: allot[float32](m, states), parts: make([][fullWindow + 1]float64, sparse.Blocks(states))}
+	for range window {
+		a.changes = append(a.changes, allot[float32](m, states))
+		a.shifts = append(a.shifts, allot[float32](m, states))
 	}
 	return a
 }
 
-// extrapolate takes the result x of a cycle and the logarithm of its change, and moves
-// x to where the next cycle should start.
-func (a *anderson) extrapolate(m *meter, x []wide.Number, change []float32) {
-	used := min(a.cycles, window)
-	a.cycles++
+func (a *anderson) newest() int { return (a.steps + len(a.changes) - 1) % len(a.changes) }
+
+// room returns where to write the logarithm of a step's change. That overwrites the oldest of the
+// history, so the step must be extrapolated or the history emptied.
+func (a *anderson) room() []float32 { return a.changes[a.newest()] }
+
+// extrapolate finds where the next step should start. It calls move, perhaps from several
+// goroutines, with the logarithms of the factors for the states from some first one on.
+func (a *anderson) extrapolate(m *meter, move func(first int, shifts []float32)) {
+	used, newest := min(a.steps, len(a.changes)), a.newest()
+	a.steps++
 	if used == 0 {
-		copy(a.change, change)
+		copy(a.change, a.changes[newest])
 		clear(a.shift)
 		return
 	}
-	newest := (a.cycles - 2) % window
-	var products, target [window]float64
-	for from := 0; from < len(x); from += block {
-		m.spend(block * used)
-		to := min(from+block, len(x))
-		for j := from; j < to; j++ {
-			a.changes[newest][j], a.shifts[newest][j], a.change[j] = change[j]-a.change[j], change[j]+a.shift[j], change[j]
+	a.record(m, used, newest)
+	weights := a.weights(append([]float64{}, a.target[:used]...))
+	m.eachBlock(len(a.shift), func(_, first, end int) {
+		shift := a.shift[first:end]
+		clear(shift)
+		for i, weight := range weights {
+			gonum.Implementation{}.Saxpy(len(shift), float32(-weight), a.shifts[i][first:end], 1, shift, 1)
+		}
+		move(first, shift)
+	})
+}
+
+// record turns the change in the room into the newest of the history.
+func (a *anderson) record(m *meter, used, newest int) {
+	m.eachBlock(len(a.change), func(block, first, end int) {
+		fresh, last := a.changes[newest][first:end], a.change[first:end]
+		moved, shift := a.shifts[newest][first:end], a.shift[first:end]
+		for j, change := range fresh {
+			fresh[j], last[j], moved[j] = change-last[j], change, change+shift[j]
 		}
 		for i := range used {
-			products[i] += dot(a.changes[i][from:to], a.changes[newest][from:to])
-			target[i] += dot(a.changes[i][from:to], change[from:to])
+			a.parts[block][i] = dot(a.changes[i][first:end], fresh)
+		}
+		a.parts[block][used] = dot(last, fresh)
+	})
+	var products [fullWindow + 1]float64
+	for _, part := range a.parts {
+		for i := range used + 1 {
+			products[i] += part[i]
 		}
 	}
-	for i := range used {
-		a.gram[i][newest], a.gram[newest][i] = products[i], products[i]
+	for i, product := range products[:used] {
+		a.gram[i][newest], a.gram[newest][i] = product, product
+		a.target[i] += product
 	}
-	weights := a.weights(target[:used])
-	for j := range x {
-		m.spend(window)
-		shift := 0.0
-		for i, weight := range weights {
-			shift -= weight * float64(a.shifts[i][j])
-		}
-		a.shift[j], x[j] = float32(shift), x[j].LooseTimes(wide.Exp(shift)).Tidy()
-	}
+	a.target[newest] = products[used]
 }
+
+func dot(a, b []float32) float64 { return gonum.Implementation{}.Dsdot(len(a), a, 1, b, 1) }
 
 // weights solves the normal equations, scaled to a unit diagonal. It returns none if
 // they are singular.
@@ -98,11 +125,4 @@ func (a *anderson) weights(target []float64) []float64 {
 		target[i] = weights.AtVec(i) / norm(i)
 	}
 	return target
-}
-
-func dot(a, b []float32) (sum float64) {
-	for i, x := range a {
-		sum += float64(x) * float64(b[i])
-	}
-	return sum
 }

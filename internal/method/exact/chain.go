@@ -3,11 +3,13 @@ package exact
 import (
 	"math"
 
+	"github.com/coalesce-spn/coalesce/internal/method/internal/sparse"
 	"github.com/coalesce-spn/coalesce/internal/method/internal/wide"
 )
 
 // chain is an irreducible Markov chain, as the arcs into each state. No arc leads from
-// a state to itself. It takes 24 bytes a state and 16 an arc.
+// a state to itself. Unlike a sparse.Matrix it takes rates of any size, and lets them change. That
+// costs 24 bytes a state and 16 an arc.
 type chain struct {
 	first []int // state j has arcs[first[j]:first[j+1]]
 	arcs  []arc
@@ -26,6 +28,23 @@ func (a arc) rate() wide.Number { return wide.Number{Frac: a.frac, Exp: int64(a.
 
 func newChain(m *meter, states int) *chain {
 	return &chain{first: allot[int](m, states+1), exit: allot[wide.Number](m, states)}
+}
+
+// expand returns the chain of a matrix.
+func expand(m *meter, matrix *sparse.Matrix) *chain {
+	c := newChain(m, matrix.States())
+	c.arcs = allot[arc](m, matrix.Arcs())[:0]
+	var row []sparse.Arc
+	for j := range int32(matrix.States()) {
+		row = matrix.Into(j, row[:0])
+		m.spend(len(row))
+		for _, a := range row {
+			c.arcs = append(c.arcs, newArc(a.From, wide.Of(a.Rate)))
+		}
+		c.first[j+1] = len(c.arcs)
+	}
+	c.sumExits(m)
+	return c
 }
 
 func (c *chain) discard(m *meter) {

@@ -9,6 +9,7 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/coalesce-spn/coalesce/internal/method/internal/ranked"
 	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 	"github.com/coalesce-spn/coalesce/internal/structure/reach"
@@ -17,7 +18,17 @@ import (
 	"github.com/coalesce-spn/coalesce/saturation"
 )
 
-var methods = []string{Direct, Iterative}
+// multilevel is Iterative with too few sweeps for those to succeed.
+const multilevel = "multilevel"
+
+var methods = []string{Direct, Iterative, multilevel}
+
+func by(method string) Options {
+	if method == multilevel {
+		return Options{Method: Iterative, MaxSweeps: 1}
+	}
+	return Options{Method: method}
+}
 
 func analyse(t testing.TB, net *petri.Net) *reach.Facts {
 	t.Helper()
@@ -33,7 +44,7 @@ func solveNet(t testing.TB, net *petri.Net, options Options) (*Solution, error) 
 
 func mustSolve(t testing.TB, net *petri.Net, method string) *Solution {
 	t.Helper()
-	s, err := solveNet(t, net, Options{Method: method})
+	s, err := solveNet(t, net, by(method))
 	testnet.Must(t, err)
 	return s
 }
@@ -82,7 +93,7 @@ func listedMeans(t *testing.T, c *testnet.Chain, request *measure.Request) *meas
 }
 
 func TestRandomNetsMatchTheListedChain(t *testing.T) {
-	solved, iterated, reduced := 0, 0, 0
+	solved, swept, iterated, reduced := 0, 0, 0, 0
 	for seed := range uint64(750) {
 		net := []*petri.Net{testnet.Random(seed), testnet.RandomGSPN(seed, true), testnet.RandomWithFormulas(seed)}[seed%3]
 		c := testnet.Explore(net)
@@ -93,7 +104,7 @@ func TestRandomNetsMatchTheListedChain(t *testing.T) {
 		request := &measure.Request{Net: net, Distributions: [][]int{{0, 1}}}
 		want, a := listedMeans(t, c, request), analyse(t, net)
 		for _, method := range methods {
-			got, err := Solve(t.Context(), a, request, Options{Method: method})
+			got, err := Solve(t.Context(), a, request, by(method))
 			if err != nil {
 				t.Fatalf("%s, %s: %v", net.Name, method, err)
 			}
@@ -101,20 +112,23 @@ func TestRandomNetsMatchTheListedChain(t *testing.T) {
 				near(t, fmt.Sprint(net.Name, ", ", method, ", list ", i), list, append(lists(want), want.Distributions[0])[i], 1e-11)
 			}
 			if class := c.ClosedClasses()[0]; got.Markings != len(c.Tangible(class)) || got.Markings+got.Vanishing != len(class) ||
-				got.Method != method || got.Residual > 1e-10 {
+				got.Method != by(method).Method || got.Residual > 1e-10 {
 				t.Errorf("%s, %s: got %+v", net.Name, method, got)
 			}
 			solved++
-			if got.Markings > coarsest {
+			if got.Markings > coarsest && got.Multilevel {
 				iterated++
+			}
+			if got.Iterations > 0 && !got.Multilevel {
+				swept++
 			}
 			if got.Vanishing > 0 {
 				reduced++
 			}
 		}
 	}
-	if solved < 500 || iterated < 50 || reduced < 50 {
-		t.Errorf("too few nets: %d solved, %d with levels, %d with vanishing markings", solved, iterated, reduced)
+	if solved < 500 || swept < 25 || iterated < 25 || reduced < 50 {
+		t.Errorf("too few nets: %d solved, %d by sweeps, %d with levels, %d with vanishing markings", solved, swept, iterated, reduced)
 	}
 }
 
@@ -139,10 +153,13 @@ func TestVanishingMarkingsStayWhereTheyWouldFillTheChain(t *testing.T) {
 		  transition go[i]: Hub -> P[i] immediate weight i
 		  transition back[i]: P[i] -> Hub rate i
 		}`)
-	a, m := analyse(t, net), &meter{ctx: t.Context()}
-	full, vanishing := newSpace(m, a.System, a.Passed).chain()
-	if c, _ := withoutVanishing(m, full, vanishing); c != nil {
-		t.Errorf("%d arcs became %d", len(full.arcs), len(c.arcs))
+	a, m := analyse(t, net), &meter{ctx: t.Context(), workers: 1}
+	space := ranked.New(a.System, a.Passed)
+	testnet.Must(t, space.Classify(t.Context(), 1))
+	full, err := space.Matrix(t.Context(), 1, m.grant)
+	testnet.Must(t, err)
+	if r := withoutVanishing(m, full, space); r != nil {
+		t.Errorf("%d arcs became %d", full.Arcs(), r.reduced.Arcs())
 	}
 	for _, method := range methods {
 		near(t, method, mustSolve(t, net, method).Tokens, append([]float64{0}, slices.Repeat([]float64{1. / 60}, 60)...), 0)
@@ -169,10 +186,10 @@ func TestLimitsPointToAnotherMethod(t *testing.T) {
 		spec, cause string
 		options     Options
 	}{
-		{"phil:50", "at most 20000000", Options{}},
+		{"phil:50", "far too many", Options{}},
 		{"loop:6,60", "memory budget", Options{Memory: limit.NewMemory(100 << 20)}},
 		{"loop:5,12", "memory budget", Options{Memory: limit.NewMemory(1 << 20), Method: Direct}},
-		{"loop:5,12", "did not converge", Options{MaxIterations: 3, Method: Iterative}},
+		{"loop:5,12", "did not converge", Options{MaxSweeps: 3, MaxCycles: 3, Method: Iterative}},
 	} {
 		_, err := solveNet(t, testnet.BuiltIn(t, c.spec), c.options)
 		if spent, ok := errors.AsType[*limit.Error](err); !ok || !strings.Contains(spent.Cause, c.cause) || !spent.Elsewhere {
@@ -191,7 +208,7 @@ func TestOneMethodTakesOverFromTheOther(t *testing.T) {
 		{"loop:5,12", Direct, Options{}},
 		{"loop:5,12", Iterative, Options{Memory: memory}},
 		{"loop:7,8", Iterative, Options{}},
-		{"loop:7,8", Direct, Options{MaxIterations: 1}},
+		{"loop:7,8", Direct, Options{MaxSweeps: 1, MaxCycles: 1}},
 	} {
 		if s, err := solveNet(t, testnet.BuiltIn(t, c.spec), c.options); err != nil || s.Method != c.method {
 			t.Errorf("%s: got %+v and %v, want %s", c.spec, s, err, c.method)
@@ -244,7 +261,7 @@ func BenchmarkSolve(b *testing.B) {
 				s, err := Solve(b.Context(), a, &measure.Request{Net: net}, Options{})
 				testnet.Must(b, err)
 				b.ReportMetric(float64(s.Markings), "markings")
-				b.ReportMetric(float64(s.Iterations), "cycles")
+				b.ReportMetric(float64(s.Iterations), "iterations")
 			}
 		})
 	}

@@ -1,5 +1,7 @@
 package exact
 
+// The multilevel iteration, for chains on which sweeps alone are not enough.
+//
 // A small residual says little of the error where a chain mixes slowly. So the
 // iteration runs twice, from starts far apart and with groups of its own each time,
 // and the two results must agree in every state, however unlikely. Whatever the cycles
@@ -13,6 +15,9 @@ import (
 	"github.com/coalesce-spn/coalesce/internal/method/internal/wide"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
 )
+
+// defaultCycles is the most cycles, in both runs together, unless the options say.
+const defaultCycles = 2000
 
 // Agreement is the greatest relative difference in any probability that is accepted
 // between the two runs of the iteration.
@@ -37,9 +42,6 @@ const (
 	// imbalanceSlack is how far the imbalance may exceed the settled change. It has the
 	// rounding errors of all the levels.
 	imbalanceSlack = 10
-
-	// iterationBytes is what a state takes, at the least, beside its arcs.
-	iterationBytes = 24 + 3*16 + 4*(2*window+3) + 16
 )
 
 type iteration struct {
@@ -47,7 +49,6 @@ type iteration struct {
 	top      level
 	anderson *anderson
 	before   []wide.Number
-	change   []float32
 
 	cycles, mostCycles int
 }
@@ -57,8 +58,8 @@ type iteration struct {
 func iterate(m *meter, c *chain, x []wide.Number, mostCycles int) (cycles int, difference float64) {
 	n, held := c.states(), m.held
 	it := &iteration{
-		cycler: cycler{meter: m, row: row{slot: allot[int32](m, n)}}, top: level{chain: c}, anderson: newAnderson(m, n),
-		before: allot[wide.Number](m, n), change: allot[float32](m, n), mostCycles: mostCycles,
+		cycler: cycler{meter: m, row: row{slot: allot[int32](m, n)}}, top: level{chain: c}, anderson: newAnderson(m, n, fullWindow),
+		before: allot[wide.Number](m, n), mostCycles: mostCycles,
 	}
 	other := allot[wide.Number](m, n)
 	it.start(x, 0)
@@ -95,7 +96,7 @@ func (it *iteration) run(x []wide.Number, tilt, tolerance float64) {
 	var drift float64 // all change under these groups
 	regroup := func() {
 		it.top.ungroup(it.meter)
-		it.anderson.cycles, age, drift = 0, 0, 0
+		it.anderson.steps, age, drift = 0, 0, 0
 	}
 	it.top.x = x
 	regroup()
@@ -126,12 +127,16 @@ func (it *iteration) run(x []wide.Number, tilt, tolerance float64) {
 		case drift > rough && (age >= roughLife || change < rough/10):
 			regroup()
 		default:
-			it.anderson.extrapolate(it.meter, x, it.change)
+			it.anderson.extrapolate(it.meter, func(first int, shifts []float32) {
+				for i, shift := range shifts {
+					x[first+i] = x[first+i].LooseTimes(wide.Exp(float64(shift))).Tidy()
+				}
+			})
 		}
 	}
 }
 
-// compare scales x to a sum of 1, and sets it.change to the logarithms of x/y less
+// compare scales x to a sum of 1, and gives the extrapolation the logarithms of x/y less
 // their mean. It returns their range, which bounds the relative difference in any
 // probability, and in any mean of a function that is not negative.
 func (it *iteration) compare(x, y []wide.Number) float64 {
@@ -141,16 +146,17 @@ func (it *iteration) compare(x, y []wide.Number) float64 {
 		sumX, sumY = sumX.LoosePlus(x[j]), sumY.LoosePlus(y[j])
 	}
 	sumX, sumY = sumX.Tidy(), sumY.Tidy()
+	changes := it.anderson.room()
 	least, most, mean := math.Inf(1), math.Inf(-1), 0.0
 	for j := range x {
 		it.spend(8)
 		x[j] = x[j].LooseOver(sumX).Tidy()
 		change := x[j].LooseTimes(sumY).LooseOver(y[j]).Log()
-		it.change[j], least, most, mean = float32(change), min(least, change), max(most, change), mean+change
+		changes[j], least, most, mean = float32(change), min(least, change), max(most, change), mean+change
 	}
 	mean /= float64(len(x))
-	for j := range it.change {
-		it.change[j] -= float32(mean)
+	for j := range changes {
+		changes[j] -= float32(mean)
 	}
 	return most - least
 }

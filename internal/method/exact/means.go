@@ -1,41 +1,41 @@
 package exact
 
+// Averages over the steady state. A quantity depends only on the levels down to its last place. So
+// it is taken once for all the markings that agree as far as there, with their mass together.
+
 import (
+	"context"
 	"math"
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/method/internal/ranked"
+	"github.com/coalesce-spn/coalesce/internal/method/internal/sparse"
 	"github.com/coalesce-spn/coalesce/internal/method/internal/wide"
 	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/internal/run/parallel"
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
 )
 
-// batch is the number of markings that are summed apart, so that rounding errors do not
-// pile up over millions of terms.
-const batch = 4096
-
-// means averages over a multiple of the steady state of the full chain.
-func (s *space) means(request *measure.Request, x []wide.Number, vanishing []bool) *measure.Means {
-	var time wide.Number
-	for from := 0; from < len(x); from += batch {
-		s.spend(batch)
-		var part wide.Number
-		for j := from; j < min(from+batch, len(x)); j++ {
-			if !vanishing[j] {
-				part = part.LoosePlus(x[j])
+func (s *Solution) means(m *meter, request *measure.Request) *measure.Means {
+	means, all, plan := request.NewMeans(), newSums(request), newAgenda(s.space.System, request)
+	start := func() (parallel.Task[*sums], func()) {
+		depths := len(plan.byDepth)
+		a := &averager{agenda: plan, cursor: s.space.NewCursor(), below: make([]wide.Number, depths), next: make([]int, depths-1)}
+		return func(ctx context.Context, block int) (*sums, error) {
+			if ctx.Err() != nil {
+				return nil, context.Cause(ctx)
 			}
-		}
-		time = time.LoosePlus(part).Tidy()
+			first, end := sparse.Span(block, len(s.mass))
+			return a.sum(first, s.mass[first:end])
+		}, func() {}
 	}
-	means, all, part := request.NewMeans(), newSums(request), newSums(request)
-	for j := range s.markings() {
-		mass := x[j].LooseOver(time).Tidy()
-		s.addFirings(part, mass)
-		if !vanishing[j] {
-			s.addTime(request, part, mass)
-			s.addCounts(request, means, mass.Float())
-		}
-		if j%batch == 0 || int(j) == len(x)-1 {
-			all.take(part)
+	for part, err := range parallel.InOrder(m.ctx, sparse.Blocks(len(s.mass)), m.workers, start) {
+		m.must(err)
+		all.add(part)
+		for _, c := range part.counts {
+			m.claim(bytesOf[float64](max(c.tokens+1-len(means.Distributions[c.distribution]), 0)))
+			means.AddMass(c.distribution, c.tokens, c.probability)
 		}
 	}
 	means.SetFlows(request.Net, all.Flows)
@@ -52,86 +52,149 @@ func (s *space) means(request *measure.Request, x []wide.Number, vanishing []boo
 	return means
 }
 
-// sums holds means as wide numbers, since a marking that is too unlikely for a float may
-// still decide a waiting time, or a measure with large values.
-type sums struct {
-	*measure.Flows
-	utilisation []wide.Number
-	measures    []wide.Signed
+// agenda says when each quantity is taken. A depth is a number of levels.
+type agenda struct {
+	*measure.Request
+	byDepth    []decided
+	immediates [][]int        // by priority, as an event has it
+	terms      [][]event.Term // by transition
 }
 
-func newSums(request *measure.Request) *sums {
+// decided lists what is known at some depth, and no sooner.
+type decided struct{ timed, measures, distributions []int }
+
+func newAgenda(system *event.System, request *measure.Request) *agenda {
 	net := request.Net
-	return &sums{measure.NewFlows(net), make([]wide.Number, len(net.Transitions)), make([]wide.Signed, len(net.Measures))}
-}
-
-// take adds other sums, and clears them.
-func (s *sums) take(other *sums) {
-	move := func(to, from []wide.Number) {
-		for i, sum := range from {
-			to[i] = to[i].Plus(sum.Tidy())
-		}
-		clear(from)
+	a := &agenda{
+		Request: request, byDepth: make([]decided, len(net.Places)+1),
+		immediates: make([][]int, len(system.Priorities)+1), terms: make([][]event.Term, len(net.Transitions)),
 	}
-	move(s.Tokens, other.Tokens)
-	move(s.Assigned, other.Assigned)
-	move(s.Throughput, other.Throughput)
-	move(s.utilisation, other.utilisation)
-	for i, sum := range other.measures {
-		s.measures[i] = s.measures[i].Plus(sum)
-	}
-	clear(other.measures)
-}
-
-// addTo adds a mass times a factor that is near 1, as a count of tokens is.
-func addTo(sum *wide.Number, mass wide.Number, factor float64) {
-	*sum = sum.LoosePlus(mass.LooseTimes(wide.Number{Frac: factor}))
-}
-
-func (s *space) addFirings(sums *sums, mass wide.Number) {
-	for _, f := range s.firings {
-		t, flow := &s.system.Net.Transitions[f.transition], mass.Times(wide.Of(f.rate))
-		addTo(&sums.Throughput[f.transition], flow, 1)
-		if !t.Immediate {
-			addTo(&sums.utilisation[f.transition], mass, measure.Busy(t, t.Degree(s.marking), s.marking))
-		}
-		if len(t.Assignments) > 0 {
-			s.fire(f.transition)
-			for _, term := range s.terms[f.transition] {
-				p := s.system.Place[term.Level]
-				addTo(&sums.Assigned[p], flow, float64(max(s.next[p]-s.marking[p], 0)))
-			}
-			s.undo(f.transition)
-		}
-	}
-}
-
-func (s *space) addTime(request *measure.Request, sums *sums, probability wide.Number) {
-	for p, tokens := range s.marking {
-		if tokens > 0 {
-			addTo(&sums.Tokens[p], probability, float64(tokens))
-		}
-	}
-	for i, m := range request.Net.Measures {
-		s.spend(16)
-		value := m.Formula.At(s.marking)
-		if math.IsNaN(value) || math.IsInf(value, 0) {
-			panic(abort{&measure.Undefined{Measure: m.Name}})
-		}
-		sums.measures[i] = sums.measures[i].Plus(wide.SignedOf(value).Scaled(probability))
-	}
-}
-
-func (s *space) addCounts(request *measure.Request, means *measure.Means, probability float64) {
-	for i, places := range request.Distributions {
-		s.spend(len(places))
-		count := 0
+	at := func(places []int) *decided {
+		depth := int32(0)
 		for _, p := range places {
-			count += s.marking[p]
+			depth = max(depth, system.Level[p]+1)
 		}
-		if more := count + 1 - len(means.Distributions[i]); more > 0 {
-			s.claim(bytesOf[float64](more))
+		return &a.byDepth[depth]
+	}
+	for t := range net.Transitions {
+		if net.Transitions[t].Disabled {
+			continue
 		}
-		means.AddMass(i, count, probability)
+		e := system.Arcs(t)
+		a.terms[t] = e.Terms
+		if e.Priority > 0 {
+			a.immediates[e.Priority] = append(a.immediates[e.Priority], t)
+			continue
+		}
+		var places []int
+		for _, term := range e.Terms {
+			places = append(places, system.Place[term.Level])
+		}
+		d := at(places)
+		d.timed = append(d.timed, t)
+	}
+	for i, m := range net.Measures {
+		d := at(slices.Collect(m.Formula.Places()))
+		d.measures = append(d.measures, i)
+	}
+	for i, places := range request.Distributions {
+		d := at(places)
+		d.distributions = append(d.distributions, i)
+	}
+	return a
+}
+
+// averager belongs to one goroutine.
+type averager struct {
+	*agenda
+	cursor *ranked.Cursor
+	sums   *sums
+
+	// below has, by depth, the tangible mass under the present path that is not yet in the sums.
+	below []wide.Number
+	next  []int // scratch
+}
+
+// sum takes the mass of the markings from some rank on.
+func (a *averager) sum(first int, mass []wide.Number) (*sums, error) {
+	a.sums = newSums(a.Request)
+	c, deepest := a.cursor, len(a.below)-1
+	c.Seek(first)
+	for i, x := range mass {
+		priority := c.Priority(first + i)
+		if priority == 0 {
+			a.below[deepest] = x
+		}
+		for _, t := range a.immediates[priority] {
+			a.addFirings(t, x)
+		}
+		turn := -1
+		if i < len(mass)-1 {
+			turn = c.Turn()
+		}
+		for depth := deepest; depth > turn; depth-- {
+			if err := a.leave(depth); err != nil {
+				return nil, err
+			}
+		}
+		if turn >= 0 {
+			c.Next(turn)
+		}
+	}
+	return a.sums, nil
+}
+
+// leave takes all that is decided at a depth, and passes its mass up.
+func (a *averager) leave(depth int) error {
+	if a.below[depth].Frac == 0 {
+		return nil
+	}
+	mass, marking, d := a.below[depth].Tidy(), a.cursor.Marking, &a.byDepth[depth]
+	a.below[depth] = wide.Number{}
+	if depth > 0 {
+		a.below[depth-1] = a.below[depth-1].LoosePlus(mass)
+		place := a.cursor.System.Place[depth-1]
+		addTo(&a.sums.Tokens[place], mass, float64(marking[place]))
+	}
+	for _, t := range d.timed {
+		a.addFirings(t, mass)
+	}
+	for _, i := range d.measures {
+		m := &a.Net.Measures[i]
+		value := m.Formula.At(marking)
+		if math.IsNaN(value) || math.IsInf(value, 0) {
+			return &measure.Undefined{Measure: m.Name}
+		}
+		a.sums.measures[i] = a.sums.measures[i].Plus(wide.SignedOf(value).Scaled(mass))
+	}
+	for _, i := range d.distributions {
+		tokens := 0
+		for _, p := range a.Distributions[i] {
+			tokens += marking[p]
+		}
+		a.sums.counts = append(a.sums.counts, count{i, tokens, mass.Float()})
+	}
+	return nil
+}
+
+func (a *averager) addFirings(transition int, mass wide.Number) {
+	t, marking := &a.Net.Transitions[transition], a.cursor.Marking
+	rate := t.RateIn(marking)
+	if !(rate > 0) {
+		return
+	}
+	flow := mass.Times(wide.Of(rate))
+	addTo(&a.sums.Throughput[transition], flow, 1)
+	if !t.Immediate {
+		addTo(&a.sums.utilisation[transition], mass, measure.Busy(t, t.Degree(marking), marking))
+	}
+	if len(t.Assignments) == 0 {
+		return
+	}
+	copy(a.next, marking)
+	t.Fire(a.next)
+	for _, term := range a.terms[transition] {
+		p := a.cursor.System.Place[term.Level]
+		addTo(&a.sums.Assigned[p], flow, float64(max(a.next[p]-marking[p], 0)))
 	}
 }

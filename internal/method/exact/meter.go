@@ -6,7 +6,9 @@ import (
 	"runtime"
 	"unsafe"
 
+	"github.com/coalesce-spn/coalesce/internal/method/internal/sparse"
 	"github.com/coalesce-spn/coalesce/internal/run/limit"
+	"github.com/coalesce-spn/coalesce/internal/run/parallel"
 )
 
 const (
@@ -18,6 +20,7 @@ const (
 // by a panic, which try turns into an error.
 type meter struct {
 	ctx         context.Context
+	workers     int
 	account     limit.Account
 	held, freed int64
 	work        int
@@ -54,15 +57,39 @@ func (m *meter) poll() {
 	}
 }
 
-func (m *meter) claim(bytes int64) {
+func (m *meter) must(err error) {
+	if err != nil {
+		panic(abort{err})
+	}
+}
+
+// eachBlock shares the blocks of so many states among the workers. The task may not use the meter.
+func (m *meter) eachBlock(states int, task func(block, first, end int)) {
+	parallel.Each(sparse.Blocks(states), m.workers, func(block int) {
+		if first, end := sparse.Span(block, states); m.ctx.Err() == nil {
+			task(block, first, end)
+		}
+	})
+	m.poll()
+}
+
+func (m *meter) claim(bytes int64) { m.must(m.grant(bytes)) }
+
+// grant claims memory, or gives it back if the size is negative.
+func (m *meter) grant(bytes int64) error {
+	if bytes < 0 {
+		m.release(-bytes)
+		return nil
+	}
 	if err, spent := errors.AsType[*limit.Error](m.account.Hold(m.held + bytes)); spent {
-		panic(abort{&limit.Error{Cause: err.Cause, Remedy: "raise --memory", Elsewhere: true, Memory: true}})
+		return &limit.Error{Cause: err.Cause, Remedy: "raise --memory", Elsewhere: true, Memory: true}
 	}
 	if m.held += bytes; m.freed > collectAfter {
 		// The collector would wait until the heap had doubled.
 		m.freed = 0
 		runtime.GC()
 	}
+	return nil
 }
 
 func (m *meter) release(bytes int64) {

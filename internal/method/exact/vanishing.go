@@ -5,86 +5,112 @@ package exact
 // the rest have an order in which each depends only on those before.
 
 import (
+	"cmp"
+	"context"
+	"errors"
 	"slices"
+	"sync/atomic"
 
+	"github.com/coalesce-spn/coalesce/internal/method/internal/ranked"
+	"github.com/coalesce-spn/coalesce/internal/method/internal/sparse"
 	"github.com/coalesce-spn/coalesce/internal/method/internal/wide"
 )
 
-// Concurrent choices can give a firing very many outcomes. The vanishing markings all
-// stay if taking them out would cost more than this many times the chain's arcs.
 const (
+	// Concurrent choices can give a firing very many outcomes. The vanishing markings all
+	// stay if taking them out would cost more than this many times the chain's arcs.
 	mostFill         = 3
 	mostSubstitution = 200
+
+	// They also stay if some way through them is so unlikely that floats might lose it.
+	leastChance = 0x1p-500
 )
+
+var errVanishingStay = errors.New("the vanishing markings cannot be taken out")
 
 // reduction takes states out of a chain, and later finds their mass.
 type reduction struct {
 	*meter
-	full   *chain
-	gone   []int32 // each after those that it has arcs from
-	number []int32 // by state: its number among those that stay, or ^(its index in gone)
+	full, reduced *sparse.Matrix
 
-	kept, pending row
-	queue         []int32
+	kept, gone []int32 // each that is gone comes after those that it has arcs from
+	number     []int32 // by state: its index in kept, or ^(its index in gone)
+
+	arcs, substitutions atomic.Int64
 }
 
-// withoutVanishing returns the smaller chain, or nil if there is none or it is too dear.
-func withoutVanishing(m *meter, full *chain, vanishing []bool) (c *chain, r *reduction) {
-	if !slices.Contains(vanishing, true) {
-		return nil, nil
+// withoutVanishing returns nil if that is too dear.
+func withoutVanishing(m *meter, full *sparse.Matrix, space *ranked.Space) *reduction {
+	if !full.Moderate() {
+		return nil
 	}
-	r = &reduction{meter: m, full: full}
+	r := &reduction{meter: m, full: full}
 	// If the budget has no room for both chains, it may have for the full one.
-	if m.try(func() { r.order(vanishing); c = r.reduced() }) == nil && c == nil {
-		discard(m, &r.gone, &r.number)
-	}
+	err := m.try(func() {
+		r.order(space)
+		reduced, err := sparse.Build(m.ctx, len(r.kept), m.workers, m.grant, func() sparse.Lister { return (&substitution{reduction: r}).list })
+		m.must(err)
+		r.reduced = reduced
+	})
 	m.poll()
-	return c, r
+	if err != nil {
+		return nil
+	}
+	return r
 }
 
 // order searches depth first against the arcs. A state that is met while it is open
 // closes a loop, and stays.
-func (r *reduction) order(vanishing []bool) {
+func (r *reduction) order(space *ranked.Space) {
 	const unseen, open, stays, goes = 0, 1, 2, 3
-	type frame struct{ state, arc int32 }
+	type frame struct {
+		state int32
+		floor int // its arcs that are still to be followed lie above this in pending
+	}
 	var stack []frame
-	mark := allot[int32](r.meter, len(vanishing))
-	r.number, r.gone = mark, allot[int32](r.meter, len(vanishing))[:0]
-	for j, v := range vanishing {
-		if !v {
+	var pending []sparse.Arc
+	mark := allot[int32](r.meter, space.Size())
+	enter := func(state int32) {
+		mark[state] = open
+		stack = append(stack, frame{state, len(pending)})
+		pending = r.full.Into(state, pending)
+	}
+	r.gone = allot[int32](r.meter, len(mark))[:0]
+	for j := range mark {
+		if space.Priority(j) == 0 {
 			mark[j] = stays
 		}
 	}
 	for root := range int32(len(mark)) {
 		if mark[root] == unseen {
-			mark[root], stack = open, append(stack, frame{root, 0})
+			enter(root)
 		}
 		for len(stack) > 0 {
 			r.spend(1)
-			top := &stack[len(stack)-1]
-			if arcs := r.full.into(top.state); int(top.arc) < len(arcs) {
-				from := arcs[top.arc].from
-				switch top.arc++; mark[from] {
+			top := stack[len(stack)-1]
+			if len(pending) > top.floor {
+				from := pending[len(pending)-1].From
+				pending = pending[:len(pending)-1]
+				switch mark[from] {
 				case unseen:
-					mark[from], stack = open, append(stack, frame{from, 0})
+					enter(from)
 				case open:
 					mark[from] = stays
 				}
 				continue
 			}
 			if mark[top.state] == open {
-				mark[top.state], r.gone = goes, append(r.gone, top.state)
+				mark[top.state] = goes
+				r.gone = append(r.gone, top.state)
 			}
 			stack = stack[:len(stack)-1]
 		}
 	}
-	kept := int32(0)
-	for j := range mark {
+	r.number, r.kept = mark, r.gone[len(r.gone):]
+	for j := range int32(len(mark)) {
 		if mark[j] == stays {
-			r.number[j] = kept
-			kept++
-		} else {
-			r.number[j] = -1
+			r.number[j] = int32(len(r.kept))
+			r.kept = append(r.kept, j)
 		}
 	}
 	for i, j := range r.gone {
@@ -92,66 +118,103 @@ func (r *reduction) order(vanishing []bool) {
 	}
 }
 
-// reduced returns the chain of the states that stay, or nil if that is too dear.
-func (r *reduction) reduced() *chain {
-	states := len(r.number) - len(r.gone)
-	r.kept.slot, r.pending.slot = allot[int32](r.meter, states), allot[int32](r.meter, len(r.gone))
-	defer discard(r.meter, &r.kept.slot, &r.pending.slot)
-	arcs, work := 0, 0
-	for j, number := range r.number {
-		if number >= 0 {
-			arcs += len(r.substitute(int32(j)))
-			if work += len(r.pending.arcs); arcs > mostFill*len(r.full.arcs) || work > mostSubstitution*len(r.full.arcs) {
-				return nil
-			}
-		}
-	}
-	c := newChain(r.meter, states)
-	c.arcs = allot[arc](r.meter, arcs)
-	for j, number := range r.number {
-		if number >= 0 {
-			c.setRow(number, r.substitute(int32(j)))
-		}
-	}
-	c.sumExits(r.meter)
-	return c
+// substitution lists the arcs among the states that stay. It belongs to one goroutine.
+type substitution struct {
+	*reduction
+	steps int64
+
+	// The arcs into one state, by their source's number: from those that stay, and from those that are
+	// yet to be replaced. The latter are sorted by their index in gone.
+	done, pending []sparse.Arc
+
+	row   []sparse.Arc // scratch
+	codes []sparse.Code
 }
 
-// substitute returns the arcs into a state that stays. It replaces the latest of the
-// pending states first, so each is replaced once however many ways lead through it.
-func (r *reduction) substitute(state int32) []arc {
-	r.kept.arcs, r.pending.arcs = r.kept.arcs[:0], r.pending.arcs[:0]
-	for j, share := state, wide.One; ; {
-		for _, a := range r.full.into(j) {
-			r.spend(4)
-			switch from, rate := r.number[a.from], share.LooseTimes(a.rate()); {
-			case a.from == state:
-			case from >= 0:
-				r.kept.add(from, rate)
-			case r.pending.add(^from, rate):
-				at, _ := slices.BinarySearch(r.queue, ^from)
-				r.queue = slices.Insert(r.queue, at, ^from)
+func (s *substitution) list(ctx context.Context, first, end int, out *sparse.Builder) error {
+	const tallyEvery = 1 << 12 // steps, since the totals are shared
+	arcs := int64(0)
+	for state := first; state < end; state++ {
+		if !s.substitute(s.kept[state]) {
+			return errVanishingStay
+		}
+		slices.SortFunc(s.done, func(a, b sparse.Arc) int { return cmp.Compare(a.From, b.From) })
+		s.codes = s.codes[:0]
+		rate := 0.0
+		for i, a := range s.done {
+			rate += a.Rate
+			if i == len(s.done)-1 || s.done[i+1].From != a.From {
+				s.codes = append(s.codes, out.Code(int(a.From)-state, rate))
+				rate = 0
 			}
 		}
-		if len(r.queue) == 0 {
-			return r.kept.arcs
+		out.AddRow(s.codes)
+		arcs += int64(len(s.codes))
+		if s.steps < tallyEvery && state < end-1 {
+			continue
 		}
-		latest := r.queue[len(r.queue)-1]
-		j, r.queue = r.gone[latest], r.queue[:len(r.queue)-1]
-		share = r.pending.arcs[r.pending.slot[latest]].rate().LooseOver(r.full.exit[j]).Tidy()
+		all := int64(s.full.Arcs())
+		if s.arcs.Add(arcs) > mostFill*all || s.substitutions.Add(s.steps) > mostSubstitution*all || ctx.Err() != nil {
+			return errVanishingStay
+		}
+		arcs, s.steps = 0, 0
 	}
+	return nil
+}
+
+// substitute finds the arcs into a state that stays, and reports whether floats can hold them. It
+// replaces the latest of the pending states first, so each is replaced once however many ways lead
+// through it.
+func (s *substitution) substitute(state int32) bool {
+	s.done, s.pending = s.done[:0], s.pending[:0]
+	for j, chance := state, 1.0; chance >= leastChance; {
+		s.row = s.full.Into(j, s.row[:0])
+		s.steps += int64(len(s.row))
+		for _, a := range s.row {
+			switch from := s.number[a.From]; {
+			case a.From == state:
+			case from >= 0:
+				s.done = append(s.done, sparse.Arc{From: from, Rate: chance * a.Rate})
+			default:
+				s.postpone(^from, chance*a.Rate)
+			}
+		}
+		if len(s.pending) == 0 {
+			return true
+		}
+		latest := s.pending[len(s.pending)-1]
+		s.pending = s.pending[:len(s.pending)-1]
+		j = s.gone[latest.From]
+		chance = latest.Rate / s.full.Exit(j)
+	}
+	return false
+}
+
+func (s *substitution) postpone(index int32, rate float64) {
+	at, found := slices.BinarySearchFunc(s.pending, index, func(a sparse.Arc, index int32) int { return cmp.Compare(a.From, index) })
+	if !found {
+		s.pending = slices.Insert(s.pending, at, sparse.Arc{From: index})
+	}
+	s.pending[at].Rate += rate
 }
 
 // extend returns the steady state of the full chain, from that of the smaller one.
 func (r *reduction) extend(kept []wide.Number) []wide.Number {
+	r.release(r.reduced.Bytes())
+	r.reduced = nil
 	x := allot[wide.Number](r.meter, len(r.number))
-	for j, number := range r.number {
-		if number >= 0 {
-			x[j] = kept[number]
-		}
+	for i, j := range r.kept {
+		x[j] = kept[i]
 	}
+	var row []sparse.Arc
 	for _, j := range r.gone {
-		x[j] = r.full.balanced(r.meter, x, j)
+		row = r.full.Into(j, row[:0])
+		r.spend(len(row))
+		var inflow wide.Number
+		for _, a := range row {
+			inflow = inflow.LoosePlus(x[a.From].LooseTimes(wide.Of(a.Rate)))
+		}
+		x[j] = inflow.LooseOver(wide.Of(r.full.Exit(j))).Tidy()
 	}
 	return x
 }
