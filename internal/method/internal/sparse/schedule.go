@@ -11,8 +11,8 @@ import (
 	"math/bits"
 	"runtime"
 	"slices"
-	"sync"
-	"sync/atomic"
+
+	"github.com/coalesce-spn/coalesce/internal/run/parallel"
 )
 
 type schedule struct {
@@ -22,8 +22,12 @@ type schedule struct {
 	neighbours [][]int32 // by block
 }
 
-// newSchedule makes rounds, in each of which a lane gives its next block unless that is a
-// neighbour of one that the round already has.
+// slack is the number of rounds that part neighbours in different lanes, so that a worker which is
+// a little late holds up no other.
+const slack = 3
+
+// newSchedule makes rounds, in each of which a lane gives its next block unless another lane has
+// just given a neighbour of that.
 func newSchedule(blocks []block) schedule {
 	n := len(blocks)
 	s := schedule{lanes: 1 << ((bits.Len(uint(n)) - 1) / 2), position: make([]int32, n), neighbours: make([][]int32, n)}
@@ -40,10 +44,11 @@ func newSchedule(blocks []block) schedule {
 		next[s.lane(int32(i))] = int32(i)
 	}
 	roundOf := make([]int, n)
-	for round := 1; len(s.order) < n; round++ {
-		inRound := func(block int32) bool { return roundOf[block] == round }
+	for round := slack; len(s.order) < n; round++ {
+
 		for lane, block := range next {
-			if s.lane(block) != lane || slices.ContainsFunc(s.neighbours[block], inRound) {
+			recent := func(other int32) bool { return roundOf[other] > round-slack && s.lane(other) != lane }
+			if s.lane(block) != lane || slices.ContainsFunc(s.neighbours[block], recent) {
 				continue
 			}
 			roundOf[block] = round
@@ -59,9 +64,9 @@ func (s *schedule) lane(block int32) int { return int(block) * s.lanes / len(s.p
 
 // run visits all blocks so many times, forwards and backwards in turn. It stops early if ctx ends.
 func (s *schedule) run(ctx context.Context, workers, sweeps int, visit func(block int32, backward bool)) {
-	workers = min(workers, s.lanes, runtime.GOMAXPROCS(0))
-	p := newProgress(len(s.order))
-	work := func(worker int) {
+	workers = max(min(workers, s.lanes, runtime.GOMAXPROCS(0)), 1)
+	p := parallel.NewProgress(len(s.order))
+	parallel.Together(workers, func(worker int) {
 		for sweep := range int32(sweeps) {
 			backward := sweep%2 == 1
 			for i := range s.order {
@@ -74,59 +79,16 @@ func (s *schedule) run(ctx context.Context, workers, sweeps int, visit func(bloc
 				}
 				for _, other := range s.neighbours[block] {
 					if earlier := s.position[other] < int32(i); earlier != backward {
-						p.await(other, sweep+1)
+						p.Await(other, sweep+1)
 					} else {
-						p.await(other, sweep)
+						p.Await(other, sweep)
 					}
 				}
 				if ctx.Err() == nil {
 					visit(block, backward)
 				}
-				p.advance(block)
+				p.Advance(block)
 			}
 		}
-	}
-	var running sync.WaitGroup
-	for worker := 1; worker < workers; worker++ {
-		running.Go(func() { work(worker) })
-	}
-	work(0)
-	running.Wait()
-}
-
-// progress counts the sweeps that each block has had.
-type progress struct {
-	sweeps   []atomic.Int32
-	sleepers atomic.Int32
-	moved    *sync.Cond
-}
-
-func newProgress(blocks int) *progress {
-	return &progress{sweeps: make([]atomic.Int32, blocks), moved: sync.NewCond(new(sync.Mutex))}
-}
-
-// await spins for about as long as a few blocks take, since to be woken takes longer than that.
-func (p *progress) await(block, sweeps int32) {
-	const spins = 1 << 18
-	for range spins {
-		if p.sweeps[block].Load() >= sweeps {
-			return
-		}
-	}
-	p.moved.L.Lock()
-	defer p.moved.L.Unlock()
-	p.sleepers.Add(1)
-	defer p.sleepers.Add(-1)
-	for p.sweeps[block].Load() < sweeps {
-		p.moved.Wait()
-	}
-}
-
-func (p *progress) advance(block int32) {
-	p.sweeps[block].Add(1)
-	if p.sleepers.Load() > 0 {
-		p.moved.L.Lock()
-		p.moved.Broadcast()
-		p.moved.L.Unlock()
-	}
+	})
 }
