@@ -25,7 +25,11 @@ func (t *Transition) Degree(marking []int) int {
 	}
 	degree := Infinite
 	for _, a := range t.Inputs {
-		degree = min(degree, marking[a.Place]/a.Weight)
+		tokens := marking[a.Place]
+		if a.Weight != 1 { // a division takes longer than all the rest
+			tokens /= a.Weight
+		}
+		degree = min(degree, tokens)
 	}
 	if degree > 0 && t.Guard != nil && t.Guard.At(marking) == 0 {
 		return 0

@@ -47,6 +47,8 @@ func (f *Formula) At(marking []int) float64 {
 		return f.Value
 	case Tokens:
 		return float64(marking[f.Place])
+	case Add:
+		return f.sumAt(marking)
 	}
 	x := f.Args[0].At(marking)
 	switch {
@@ -56,7 +58,7 @@ func (f *Formula) At(marking []int) float64 {
 		return f.Args[1].At(marking)
 	case f.Op == If:
 		return f.Args[2].At(marking)
-	case len(f.Args) == 1 && f.Op != Add && f.Op != Mul:
+	case len(f.Args) == 1 && f.Op != Mul:
 		return f.Op.Apply(x, x)
 	}
 	for _, arg := range f.Args[1:] {
@@ -66,6 +68,19 @@ func (f *Formula) At(marking []int) float64 {
 		x = f.Op.Apply(x, arg.At(marking))
 	}
 	return x
+}
+
+// sumAt is At for a sum, which often has the tokens of very many places.
+func (f *Formula) sumAt(marking []int) float64 {
+	sum := f.Args[0].At(marking)
+	for _, arg := range f.Args[1:] {
+		if arg.Op == Tokens {
+			sum += float64(marking[arg.Place])
+		} else {
+			sum = Add.Apply(sum, arg.At(marking))
+		}
+	}
+	return sum
 }
 
 // Places yields the place of each Tokens in the formula, repeats included. A nil

@@ -62,7 +62,7 @@ func (s *Summary) doubts() *doubts {
 	}
 	for column := range s.Columns {
 		d.indirect[column] = cmp.Or(d.indirect[column], s.missed(links[column].Excursions, s.standardError(column)))
-		if coversTheUnseen(&s.Columns[column], &s.ratios[column].top, float64(s.Replications)) {
+		if !s.guided(column) && coversTheUnseen(&s.Columns[column], &s.ratios[column].top, float64(s.Replications)) {
 			d.indirect[column] = ""
 		}
 		if s.cut > 0 {
@@ -183,12 +183,17 @@ func (d *doubts) of(column int) string {
 	switch {
 	case c.Kind == measure.WaitingTime && c.High > 0:
 		doubt := d.of(d.tokens[column])
+		if d.guided(d.tokens[column]) { // its own values are those of the plain runs
+			doubt = cmp.Or(d.indirect[d.tokens[column]], r.top.direct())
+		}
 		if r.bottom.least.value == 0 || r.bottom.dominated() || c.constant() {
 			doubt = cmp.Or(doubt, r.bottom.direct())
 		}
 		return cmp.Or(doubt, d.indirect[column])
 	case c.constant():
 		return ""
+	case d.guided(column) && d.cut == 0:
+		return d.ofGuided(column)
 	case d.steady(column):
 		return d.indirect[column]
 	}

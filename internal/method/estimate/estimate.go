@@ -9,6 +9,9 @@
 // matters did not occur. So runs of their own first look for such events (survey.go, probe.go)
 // and choose a length that gives enough of them (length.go). What the replications then fail to
 // show is marked (doubt.go). Only counted work decides anything, never the clock.
+//
+// A precision has two more means: longer and faster runs (economy.go), and steered excursions
+// towards a rare quantity (guided.go).
 package estimate
 
 import (
@@ -44,7 +47,7 @@ type Estimator struct {
 	Seed    uint64
 	Workers int
 
-	Open func() Run
+	Open func() Run // only for an estimator that Markov did not make
 
 	// What is known of the net. Any of it may be missing.
 	Bounds   []int                // the most tokens of each place
@@ -53,15 +56,20 @@ type Estimator struct {
 	Cycles   []int // the transitions whose cycle times are reported
 	Solvable bool  // solve would answer at once
 
-	model *simulate.Model // nil unless the marking is all of the net's state
+	// These need a net whose marking is all its state. The model is nil for any other.
+	model       *simulate.Model
+	uniformized *simulate.Uniformized
+	openDrawer  func() (draw Draw, stop func())
+	trialStarts map[update.Stream][]int // the trials of all lengths have the same
+	guides      []guide
 }
 
 // runs yields what a task makes of n runs, in order. The run with an index starts at the sample
 // with that index, and has events of its own. An error ends the sequence.
-func runs[T any](ctx context.Context, e *Estimator, first uint64, n int, task func(context.Context, Run) (T, error)) iter.Seq2[T, error] {
+func runs[T any](ctx context.Context, e *Estimator, length Length, first uint64, n int, task func(context.Context, Run) (T, error)) iter.Seq2[T, error] {
 	const forward = 0x666f7277617264 // keeps these events apart from the sample's
 	return parallel.InOrder(ctx, n, e.Workers, func() (parallel.Task[T], func()) {
-		run := e.Open()
+		run := e.open(length)
 		return func(ctx context.Context, index int) (none T, err error) {
 			stream := update.NewStream(e.Seed, first+uint64(index))
 			random := rand.New(rand.NewPCG(splitmix.Mix(uint64(stream)^forward), splitmix.Mix(e.Seed^forward)))
@@ -82,14 +90,24 @@ func advance(ctx context.Context, run Run, duration float64, steps int) (cut boo
 // mostSteps ends a replication that meets a burst of firings which no pilot saw.
 const mostSteps = 16 * longest
 
-// replications yields the rows of n runs from the first on, each over the same duration.
-func (e *Estimator) replications(ctx context.Context, q *quantities, first, n int, duration float64) iter.Seq2[Row, error] {
-	return runs(ctx, e, uint64(first), n, func(ctx context.Context, run Run) (Row, error) {
-		cut, err := advance(ctx, run, duration, mostSteps)
+// replications yields the rows of n runs from the first on, each of the same length.
+func (e *Estimator) replications(ctx context.Context, q *quantities, first, n int, length Length) iter.Seq2[Row, error] {
+	if length.Uniformized {
+		e.uniformize() // a run that is resumed brings its own length
+	}
+	return runs(ctx, e, length, uint64(first), n, func(ctx context.Context, run Run) (Row, error) {
+		cut, err := advance(ctx, run, length.Duration, mostSteps)
 		if err != nil {
 			return nil, err
 		}
 		row := q.row(run.Means())
+		if markov, ok := run.(*markovRun); ok && length.Guided > 0 {
+			lost, err := e.steer(ctx, markov, row[valueList])
+			if err != nil {
+				return nil, err
+			}
+			cut = cut || lost
+		}
 		if cut {
 			row[0] = append(row[0], 1)
 		}

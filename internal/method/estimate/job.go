@@ -156,7 +156,7 @@ func (j *Job) outOfPatience() bool {
 	if len(j.Precise) > 0 {
 		made /= namedPatience
 	}
-	return j.Replications == 0 && (made >= patientReplications || made*j.Summary.Length.Steps >= patientSteps)
+	return j.Replications == 0 && (made >= patientReplications || made*(j.Summary.Length.Steps+j.Summary.Length.Guided) >= patientSteps)
 }
 
 // firstUnreliable returns a quantity that the precision covers and its doubt, if any has one.

@@ -11,8 +11,9 @@ import (
 
 // The steps of a replication that are affordable, beside longest.
 const (
-	modestSteps  = 1 << 12 // for a quantity that is merely reported
-	measureSteps = 1 << 18 // for a measure, which the user wrote down
+	modestSteps     = 1 << 12 // for a quantity that is merely reported
+	incidentalSteps = 1 << 14 // for everyday behaviour, where only guided quantities are asked for
+	measureSteps    = 1 << 18 // for a measure, which the user wrote down
 )
 
 // affordable returns the most steps of a replication that a column's own evidence is worth.
@@ -28,12 +29,12 @@ func (o Options) affordable(c *Column) int {
 
 // wantsLongerTrials reports whether some quantity that is worth far longer runs moved in too few
 // trials to tell how long those must be.
-func (o Options) wantsLongerTrials(s *survey) bool {
+func (o Options) wantsLongerTrials(s *survey, outline *Outline) bool {
 	const telling = 4 // occurrences
 	for column := range s.Columns {
 		c := &s.Columns[column]
 		if affordable := o.affordable(c); affordable > modestSteps && 8*s.Length.Steps <= affordable &&
-			!c.constant() && !s.steady(column) && s.ratios[column].top.occurrences() < telling {
+			!c.constant() && outline.Quantities[column].Guided == nil && !s.steady(column) && s.ratios[column].top.occurrences() < telling {
 			return true
 		}
 	}
@@ -64,7 +65,7 @@ func (o Options) chooseLength(first, last *survey, outline *Outline) Length {
 		if links.Unmeasured {
 			c.ask(last.Length, max(ampleOccurrences, 2*links.Needs)/projected(last.firings(column)), longest)
 		}
-		if quantity.constant() || quantity.Kind == measure.WaitingTime {
+		if quantity.constant() || quantity.Kind == measure.WaitingTime || links.Guided != nil {
 			continue
 		}
 		affordable := o.affordable(quantity)

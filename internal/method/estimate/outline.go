@@ -37,6 +37,9 @@ type Links struct {
 
 	// Excursions are the large ones that the probes found. A waiting time has those of its divisor.
 	Excursions []Excursion `json:"excursions,omitempty"`
+
+	// Guided is set if excursions can be steered towards the quantity. That takes a precision, so no shard has it.
+	Guided *Guidance `json:"-"`
 }
 
 // Flow is a throughput, and the tokens that each firing adds to a place.

@@ -28,10 +28,17 @@ type Length struct {
 	// Duration is the model time that those take. A run that ended at a count of firings
 	// would be biased towards the markings that are left quickly.
 	Duration float64
+
+	// Uniformized says that the runs count ticks, and draw no times.
+	Uniformized bool
+
+	// Guided is about how many more steps the excursions towards rare quantities take, or 0.
+	Guided int
 }
 
 func (l Length) times(factor float64) Length {
-	return Length{max(int(float64(l.Steps)*factor), 1), l.Duration * factor}
+	l.Steps, l.Duration = max(int(float64(l.Steps)*factor), 1), l.Duration*factor
+	return l
 }
 
 // everydayLength doubles the steps of each pilot until one stretch agrees with the next, and
@@ -39,7 +46,7 @@ func (l Length) times(factor float64) Length {
 func (e *Estimator) everydayLength(ctx context.Context) (Length, error) {
 	var steps []int
 	pace := 0.0 // steps in unit time
-	for length, err := range runs(ctx, e, firstPilot, pilots, pilot) {
+	for length, err := range runs(ctx, e, Length{}, firstPilot, pilots, pilot) {
 		if err != nil {
 			return Length{}, err
 		}
@@ -47,7 +54,7 @@ func (e *Estimator) everydayLength(ctx context.Context) (Length, error) {
 		pace += float64(length.Steps) / length.Duration / pilots
 	}
 	slices.Sort(steps)
-	return Length{steps[pilots/2], float64(steps[pilots/2]) / pace}, nil
+	return Length{Steps: steps[pilots/2], Duration: float64(steps[pilots/2]) / pace}, nil
 }
 
 func pilot(ctx context.Context, run Run) (Length, error) {
@@ -59,7 +66,7 @@ func pilot(ctx context.Context, run Run) (Length, error) {
 		}
 		later := run.Means()
 		if steps == longest || earlier != nil && agree(earlier, later) {
-			return Length{steps, run.Time() - began}, nil
+			return Length{Steps: steps, Duration: run.Time() - began}, nil
 		}
 		earlier = later
 	}

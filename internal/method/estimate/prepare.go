@@ -36,7 +36,7 @@ func (e *Estimator) NewJob(ctx context.Context, o Options) (*Job, error) {
 	}
 	job := &Job{Options: o, Summary: NewSummary(design)}
 	job.Rows = func(ctx context.Context, first, n int) iter.Seq2[Row, error] {
-		return e.replications(ctx, q, first, n, job.Summary.Length.Duration)
+		return e.replications(ctx, q, first, n, job.Summary.Length)
 	}
 	return job, nil
 }
@@ -61,13 +61,29 @@ func (e *Estimator) design(ctx context.Context, q *quantities, o Options) (Desig
 	if err != nil {
 		return d, err
 	}
-	last := first
-	for last.fastest == 0 && o.wantsLongerTrials(last) {
-		if last, err = e.survey(ctx, q, last.Length.times(4)); err != nil {
+	precise := o.Precision > 0 && e.model != nil
+	if precise {
+		if err := e.findGuides(ctx, q, o, first, d.Outline); err != nil {
 			return d, err
 		}
 	}
-	d.Length = o.chooseLength(first, last, d.Outline)
+	last := first
+	if e.allGuided(q, o) {
+		d.Length = first.Length.times(min(1, incidentalSteps/float64(first.Length.Steps)))
+	} else {
+		for last.fastest == 0 && o.wantsLongerTrials(last, d.Outline) {
+			if last, err = e.survey(ctx, q, last.Length.times(4)); err != nil {
+				return d, err
+			}
+		}
+		d.Length = o.chooseLength(first, last, d.Outline)
+	}
+	if precise && last.fastest == 0 {
+		if d.Length, err = e.economise(ctx, q, o, last, d.Outline, d.Length); err != nil {
+			return d, err
+		}
+	}
+	d.Length.Guided = e.guidedFirings()
 	// A replication that spends all its time in the fastest burst must be affordable too.
 	if steps := max(fastest, first.fastest, last.fastest) * d.Length.Duration; steps > longest {
 		d.Length = d.Length.times(longest / steps)

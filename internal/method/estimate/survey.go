@@ -7,6 +7,7 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/method/internal/simulate"
+	"github.com/coalesce-spn/coalesce/update"
 )
 
 const (
@@ -23,15 +24,16 @@ type survey struct {
 	*Summary
 	fastest float64 // the most steps in unit time during a burst, or 0
 
-	// Only a Markov chain has these.
+	// Only plain runs of a Markov chain have these.
 	ends [][]int // a stationary marking from each trial
 	norm simulate.Norm
 }
 
 type trial struct {
-	row              Row
-	pace             float64 // if it was cut
-	end, least, most []int
+	row                     Row
+	pace                    float64 // if it was cut
+	stream                  update.Stream
+	start, end, least, most []int
 }
 
 func (e *Estimator) survey(ctx context.Context, q *quantities, length Length) (*survey, error) {
@@ -47,22 +49,28 @@ func (e *Estimator) survey(ctx context.Context, q *quantities, length Length) (*
 		}
 		t.row = q.row(run.Means())
 		if markov, ok := run.(*markovRun); ok {
-			least, most := markov.Range()
-			t.end, t.least, t.most = slices.Clone(markov.Marking()), slices.Clone(least), slices.Clone(most)
+			t.stream, t.start = markov.stream, slices.Clone(markov.start)
+			if plain, ok := markov.trajectory.(*simulate.Run); ok {
+				least, most := plain.Range()
+				t.end, t.least, t.most = slices.Clone(plain.Marking()), slices.Clone(least), slices.Clone(most)
+			}
 		}
 		return t, nil
 	}
 	var least, most [][]int
-	for t, err := range runs(ctx, e, firstTrial, trials, try) {
+	starts := map[update.Stream][]int{}
+	for t, err := range runs(ctx, e, length, firstTrial, trials, try) {
 		if err != nil {
 			return nil, err
 		}
 		s.Add(t.row)
+		starts[t.stream] = t.start
 		s.fastest = max(s.fastest, t.pace)
 		s.ends = append(s.ends, t.end)
 		least = append(least, t.least)
 		most = append(most, t.most)
 	}
+	e.trialStarts = starts
 	s.findNorm(least, most)
 	return s, nil
 }

@@ -2,10 +2,12 @@ package output
 
 import (
 	"fmt"
+	"strings"
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/cmd/coalesce/internal/saved"
 	"github.com/coalesce-spn/coalesce/internal/method/estimate"
+	"github.com/coalesce-spn/coalesce/internal/text"
 )
 
 // Estimated returns the answer that a summary gives. With fewer than two replications it has
@@ -28,6 +30,13 @@ func Estimated(head *saved.Head, summary *estimate.Summary, outcome saved.Outcom
 	a.Facts = With(With(With(a.Facts, "run_steps", run.RunSteps), "complete", outcome.Complete), "stats", outcome)
 	a.Heading = fmt.Sprintf("%s: engine %s, seed %d, %d replications of %s, %.4g%% intervals; unbiased",
 		head.Layout.Model, head.Engine, run.Seed, summary.Replications, length, 100*run.Confidence)
+	if guided := summary.Guided(); guided != nil {
+		a.Facts = With(a.Facts, "importance_sampled", summary.Guided())
+		for i, name := range guided {
+			guided[i] = text.Name(name)
+		}
+		a.Notes = append(a.Notes, "By importance sampling, as a rare event: "+strings.Join(guided, ", ")+".")
+	}
 	if !outcome.Complete {
 		a.Heading += "; incomplete"
 	}

@@ -66,15 +66,19 @@ type Run struct {
 	Distributions []string `json:"distributions,omitempty"`
 	RunTime       float64  `json:"run_time,omitempty"`
 	RunSteps      int      `json:"run_steps,omitempty"`
+	Uniformized   bool     `json:"uniformized,omitempty"`
+	GuidedSteps   int      `json:"guided_steps,omitempty"`
 }
 
 // Length returns that of an estimate's replications.
 func (r *Run) Length() estimate.Length {
-	return estimate.Length{Steps: r.RunSteps, Duration: r.RunTime}
+	return estimate.Length{Steps: r.RunSteps, Duration: r.RunTime, Uniformized: r.Uniformized, Guided: r.GuidedSteps}
 }
 
 // SetLength is the reverse of Length.
-func (r *Run) SetLength(l estimate.Length) { r.RunSteps, r.RunTime = l.Steps, l.Duration }
+func (r *Run) SetLength(l estimate.Length) {
+	r.RunSteps, r.RunTime, r.Uniformized, r.GuidedSteps = l.Steps, l.Duration, l.Uniformized, l.Guided
+}
 
 // Family names the engines that draw the same samples as one.
 func Family(engine string) string {

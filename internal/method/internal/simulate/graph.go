@@ -159,14 +159,14 @@ func (g *graph) describe(n *node) (err error) {
 	n.rate, n.busy, n.measures = values[:transitions], values[transitions:2*transitions], values[2*transitions:]
 	for i := range transitions {
 		if !g.Net.Transitions[i].Immediate {
-			n.rate[i], n.busy[i] = g.activity(int32(i))
+			n.rate[i], n.busy[i] = activity(&g.Net.Transitions[i], n.marking)
 		}
 		if n.rate[i] > 0 {
 			n.add(i, n.rate[i])
 		}
 	}
 	for i := range n.measures {
-		if n.measures[i], err = g.measure(i); err != nil {
+		if n.measures[i], err = g.measure(i, n.marking); err != nil {
 			return err
 		}
 	}

@@ -3,7 +3,8 @@
 // It is Gillespie's direct method on the net's own firing rule. A firing makes it look
 // again only at what reads the places that changed, and every average is brought up to
 // date only when its value changes. So a firing costs the same in a net of any size,
-// but for the depth of the tree of rates. A long run among few markings is faster still (graph.go).
+// but for the depth of the tree of rates. A long run among few markings is faster still (graph.go),
+// and so is one whose rates lie close together (ticks.go).
 package simulate
 
 import (
@@ -27,12 +28,14 @@ type Model struct {
 	// By place, what reads it. Timed transitions, measures and distributions are numbered
 	// in that order, as readers.
 	urgent, readers [][]int32
+
+	gates []gate // by transition
 }
 
 // NewModel takes a valid net with no Delay.
 func NewModel(request *measure.Request) *Model {
 	net := request.Net
-	m := &Model{request, make([][]int32, len(net.Transitions)), make([][]int32, len(net.Places)), make([][]int32, len(net.Places))}
+	m := &Model{request, make([][]int32, len(net.Transitions)), make([][]int32, len(net.Places)), make([][]int32, len(net.Places)), nil}
 	note := func(lists [][]int32, reader int, places []int) {
 		slices.Sort(places)
 		for _, p := range slices.Compact(places) {
@@ -42,6 +45,7 @@ func NewModel(request *measure.Request) *Model {
 	declared := event.New(net, nil)
 	for i := range net.Transitions {
 		t := &net.Transitions[i]
+		m.gates = append(m.gates, newGate(declared, i))
 		reads := event.FormulaPlaces(t)
 		for _, term := range declared.Arcs(i).Terms {
 			if term.Min > 0 || term.Max < event.NoMax {
@@ -233,7 +237,7 @@ func (r *Run) settle(ctx context.Context) error {
 		case i < 0:
 			r.updateRate(reader)
 		case i < len(net.Measures):
-			value, err := r.measure(i)
+			value, err := r.measure(i, r.marking)
 			if err != nil {
 				return err
 			}
@@ -245,29 +249,34 @@ func (r *Run) settle(ctx context.Context) error {
 	return nil
 }
 
-func (r *Run) measure(i int) (float64, error) {
-	value := r.Net.Measures[i].Formula.At(r.marking)
+func (m *Model) measure(i int, marking []int) (float64, error) {
+	value := m.Net.Measures[i].Formula.At(marking)
 	if math.IsNaN(value) {
-		return 0, &measure.Undefined{Measure: r.Net.Measures[i].Name}
+		return 0, &measure.Undefined{Measure: m.Net.Measures[i].Name}
 	}
 	return value, nil
 }
 
-// activity returns a timed transition's rate, and the share of its servers that are busy.
-func (r *Run) activity(transition int32) (rate, busy float64) {
-	t := &r.Net.Transitions[transition]
-	degree := t.Degree(r.marking)
+// activity returns a timed transition's rate in a marking, and the share of its servers that are busy.
+func activity(t *petri.Transition, marking []int) (rate, busy float64) {
+	degree := t.Degree(marking)
 	rate = t.RateAt(degree)
 	if degree > 0 && (t.RateFormula != nil || t.MassAction) {
-		if rate = t.RateIn(r.marking); rate == 0 {
+		if rate = t.RateIn(marking); rate == 0 {
 			degree = 0
 		}
 	}
-	return rate, measure.Busy(t, degree, r.marking)
+	return rate, measure.Busy(t, degree, marking)
 }
 
 func (r *Run) updateRate(transition int32) {
-	rate, busy := r.activity(transition)
+	var rate, busy float64
+	if g := &r.gates[transition]; g.rate > 0 {
+		busy = float64(g.open(r.marking))
+		rate = busy * g.rate
+	} else {
+		rate, busy = activity(&r.Net.Transitions[transition], r.marking)
+	}
 	r.busy[transition].Set(busy, r.now)
 	r.rate[transition].Set(rate, r.now)
 	if rate != r.rates.at(transition) {

@@ -1,0 +1,146 @@
+package estimate
+
+// Quantities that plain runs hardly ever see move. Each replication estimates those by steered
+// excursions as well (package rare), and that value takes the place of its average.
+
+import (
+	"context"
+	"errors"
+	"math"
+	"math/rand/v2"
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/method/internal/rare"
+	"github.com/coalesce-spn/coalesce/internal/method/measure"
+	"github.com/coalesce-spn/coalesce/internal/run/splitmix"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// mostGuides bounds the set-up where a precision is asked of very many rare quantities.
+const mostGuides = 16
+
+// guide is that of a column.
+type guide struct {
+	*rare.Guide
+	column int
+}
+
+// Guidance is what was expected of a quantity before its steered excursions.
+type Guidance struct {
+	Usual  float64 // its value nearly all of the time
+	Excess float64 // its mean less that, by the sketch
+}
+
+// findGuides takes each quantity that the precision names, or with no names each measure, and that
+// some trial never saw move. It notes in the outline those for which it has found a guide.
+func (e *Estimator) findGuides(ctx context.Context, q *quantities, o Options, s *survey, outline *Outline) error {
+	const guiding = 0x6775696465 // keeps these events apart from all others
+	tried := 0
+	for column := range q.columns {
+		c := &q.columns[column]
+		if !o.covers(c) || len(o.Precise) == 0 && c.Kind != measure.Formula || c.constant() || tried == mostGuides ||
+			math.IsInf(s.ratios[column].top.occurrences(), 0) {
+			continue
+		}
+		tried++
+		// The default number of replications should do, with room to spare.
+		deviation := o.Precision * math.Sqrt(defaultReplications) / 4
+		random := rand.New(rand.NewPCG(splitmix.Mix(e.Seed^guiding), uint64(column)))
+		g, err := rare.Learn(ctx, q.net, q.target(q.list[column]), s.ends, deviation, random)
+		switch {
+		case errors.Is(err, rare.ErrCut):
+		case err != nil:
+			return err
+		case g != nil:
+			e.guides = append(e.guides, guide{g, column})
+			outline.Quantities[column].Guided = &Guidance{g.Usual, g.Expected}
+		}
+	}
+	return nil
+}
+
+// target takes the tokens of places, a throughput or a measure.
+func (q *quantities) target(quantity measure.Quantity) rare.Target {
+	target, terms := rare.Target{Name: quantity.Name}, []*petri.Formula{petri.NumberOf(0)}
+	for _, member := range quantity.Members {
+		switch {
+		case quantity.Kind == measure.Tokens:
+			terms = append(terms, petri.TokensOf(member))
+		case quantity.Kind == measure.Formula:
+			terms = append(terms, q.net.Measures[member].Formula)
+		case q.net.Transitions[member].Immediate:
+			target.Immediates = append(target.Immediates, member)
+		case !q.net.Transitions[member].Disabled:
+			terms = append(terms, activity(&q.net.Transitions[member], measure.Throughput))
+		}
+	}
+	target.Formula = petri.Add.Of(terms...)
+	return target
+}
+
+// guidedFirings returns about how many firings the guides add to a replication.
+func (e *Estimator) guidedFirings() (firings int) {
+	for _, g := range e.guides {
+		firings += g.Firings
+	}
+	return firings
+}
+
+// allGuided reports whether the precision asks for nothing that plain runs must give.
+func (e *Estimator) allGuided(q *quantities, o Options) bool {
+	for column := range q.columns {
+		guided := slices.ContainsFunc(e.guides, func(g guide) bool { return g.column == column })
+		if c := &q.columns[column]; o.covers(c) && !c.constant() && !guided {
+			return false
+		}
+	}
+	return len(e.guides) > 0
+}
+
+// steer gives a replication's values their guided estimates, and reports whether one was cut short.
+func (e *Estimator) steer(ctx context.Context, run *markovRun, values []float64) (cut bool, err error) {
+	for _, g := range e.guides {
+		values[g.column], err = g.NewFollower().Replicate(ctx, run.start, run.random)
+		if errors.Is(err, rare.ErrCut) {
+			cut = true
+		} else if err != nil {
+			return false, err
+		}
+	}
+	return cut, nil
+}
+
+// guided reports whether a column's values come from steered excursions.
+func (s *Summary) guided(column int) bool {
+	return s.Length.Guided > 0 && s.Outline != nil && s.Outline.Quantities[column].Guided != nil
+}
+
+// Guided lists the quantities that were estimated by steered excursions.
+func (s *Summary) Guided() (names []string) {
+	for column, c := range s.Columns {
+		if s.guided(column) {
+			names = append(names, c.Name)
+		}
+	}
+	return names
+}
+
+// ofGuided returns why a guided column is not reliable, or "" if it is. Excursions that miss a way to
+// the target come out too low, with nothing in their own values to show it. So they are held against
+// the two other searches for such ways: the sketch, and the probes.
+func (d *doubts) ofGuided(column int) string {
+	const sketchSlack, probeSlack = 3, 30
+	if doubt := d.ratios[column].top.direct(); doubt != "" {
+		return doubt
+	}
+	links, probed := &d.Outline.Quantities[column], 0.0
+	for _, x := range links.Excursions {
+		probed += x.Share
+	}
+	x, _ := d.interval(column)
+	reach := max(math.Abs(x.High-links.Guided.Usual), math.Abs(x.Low-links.Guided.Usual))
+	if math.Abs(links.Guided.Excess) > sketchSlack*reach || math.Abs(probed) > probeSlack*reach {
+		return "the runs that were steered towards it found far less than the search before them"
+	}
+	return ""
+}

@@ -1,0 +1,151 @@
+package rare
+
+// The part of a net on which a target depends.
+
+import (
+	"slices"
+
+	"github.com/coalesce-spn/coalesce/internal/structure/event"
+	"github.com/coalesce-spn/coalesce/petri"
+)
+
+// cone has the places that the target reads, the transitions that change those, the places that
+// these read, and so on. Nothing else can affect it, so it is a Markov chain of its own, with the
+// steady state that it has within the whole net.
+type cone struct {
+	net    *petri.Net
+	target Target
+	places []int // of the whole net
+
+	distance []int // by place: the transitions between it and the target
+
+	timed, immediate []int32
+	changed          [][]int32 // by transition: the places
+	woke             [][]int32 // by transition: the immediate ones that read those
+	counted          []bool    // by transition: it is among the target's
+}
+
+// reads returns the places on which a transition's firing depends, and those that it changes.
+func reads(system *event.System, transition int) (read, changed []int) {
+	t := &system.Net.Transitions[transition]
+	read = event.FormulaPlaces(t)
+	for _, term := range system.Arcs(transition).Terms {
+		place := int(term.Level)
+		if term.Min > 0 || term.Max < event.NoMax {
+			read = append(read, place)
+		}
+		if term.Delta != 0 || slices.ContainsFunc(t.Assignments, func(a petri.Assignment) bool { return a.Place == place }) {
+			changed = append(changed, place)
+		}
+	}
+	return read, changed
+}
+
+func newCone(net *petri.Net, target Target) *cone {
+	declared, changers := event.New(net, nil), make([][]int, len(net.Places))
+	for t := range net.Transitions {
+		if _, changed := reads(declared, t); !net.Transitions[t].Disabled {
+			for _, p := range changed {
+				changers[p] = append(changers[p], t)
+			}
+		}
+	}
+	c := &cone{net: &petri.Net{}}
+	index, taken := slices.Repeat([]int{-1}, len(net.Places)), make([]bool, len(net.Transitions))
+	addPlaces := func(places []int, distance int) {
+		for _, p := range places {
+			if index[p] < 0 {
+				index[p] = len(c.places)
+				c.places = append(c.places, p)
+				c.distance = append(c.distance, distance)
+				c.net.Places = append(c.net.Places, net.Places[p])
+			}
+		}
+	}
+	addTransitions := func(transitions []int, distance int) {
+		for _, t := range transitions {
+			if !taken[t] {
+				taken[t] = true
+				read, _ := reads(declared, t)
+				addPlaces(read, distance)
+			}
+		}
+	}
+	addPlaces(slices.Collect(target.Formula.Places()), 0)
+	addTransitions(target.Immediates, 0)
+	for i := 0; i < len(c.places); i++ {
+		addTransitions(changers[c.places[i]], c.distance[i]+1)
+	}
+	c.target = Target{Name: target.Name, Formula: renumbered(target.Formula, index)}
+	for t, isTaken := range taken {
+		if isTaken {
+			c.net.Transitions = append(c.net.Transitions, restricted(net.Transitions[t], index))
+			c.counted = append(c.counted, slices.Contains(target.Immediates, t))
+		}
+	}
+	c.link()
+	return c
+}
+
+func renumbered(f *petri.Formula, index []int) *petri.Formula {
+	if f == nil {
+		return nil
+	}
+	return f.Replace(func(p int) *petri.Formula { return petri.TokensOf(index[p]) })
+}
+
+// restricted returns a transition on the places that have an index. Only outputs can lack one.
+func restricted(t petri.Transition, index []int) petri.Transition {
+	arcs := func(all []petri.Arc) (kept []petri.Arc) {
+		for _, a := range all {
+			if index[a.Place] >= 0 {
+				kept = append(kept, petri.Arc{Place: index[a.Place], Weight: a.Weight})
+			}
+		}
+		return kept
+	}
+	t.Inputs, t.Outputs, t.Inhibitors = arcs(t.Inputs), arcs(t.Outputs), arcs(t.Inhibitors)
+	t.Guard, t.RateFormula = renumbered(t.Guard, index), renumbered(t.RateFormula, index)
+	t.Assignments = slices.Clone(t.Assignments)
+	for i, a := range t.Assignments {
+		t.Assignments[i] = petri.Assignment{Place: index[a.Place], Tokens: renumbered(a.Tokens, index)}
+	}
+	return t
+}
+
+// link indexes the cone's own net.
+func (c *cone) link() {
+	declared, transitions := event.New(c.net, nil), len(c.net.Transitions)
+	urgent := make([][]int32, len(c.places)) // by place: the immediate transitions that read it
+	c.changed, c.woke = make([][]int32, transitions), make([][]int32, transitions)
+	for t := range int32(transitions) {
+		read, changed := reads(declared, int(t))
+		for _, p := range changed {
+			c.changed[t] = append(c.changed[t], int32(p))
+		}
+		if !c.net.Transitions[t].Immediate {
+			c.timed = append(c.timed, t)
+			continue
+		}
+		c.immediate = append(c.immediate, t)
+		for _, p := range read {
+			urgent[p] = append(urgent[p], t)
+		}
+	}
+	for t, changed := range c.changed {
+		for _, p := range changed {
+			c.woke[t] = append(c.woke[t], urgent[p]...)
+		}
+		slices.Sort(c.woke[t])
+		c.woke[t] = slices.Compact(c.woke[t])
+	}
+}
+
+// project returns the cone's part of a marking of the whole net.
+func (c *cone) project(marking []int) []int {
+	part := make([]int, len(c.places))
+	for i, p := range c.places {
+		part[i] = marking[p]
+	}
+	return part
+}

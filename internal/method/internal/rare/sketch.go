@@ -1,0 +1,286 @@
+package rare
+
+// The sketch: a Markov chain on the cells, which counts firings and not time.
+//
+// A cell keeps a few of its markings, drawn in proportion to the flow that reaches them. The moves of
+// those give its arcs, and new markings to the cells at their ends, however seldom the net gets there.
+// That is a weighted ensemble. Cells are opened in the order of their flow, until what flows into
+// the others could not matter even if all of it led to the target.
+
+import (
+	"cmp"
+	"context"
+	"maps"
+	"math"
+	"math/rand/v2"
+	"slices"
+)
+
+const (
+	// The base has the likeliest cells, until they hold baseShare of the snapshots. A view is too fine
+	// if those that were seen baseSightings times hold less than leastBaseShare.
+	baseShare, leastBaseShare, baseSightings = 0.5, 0.1, 3
+
+	// A view is given up beyond so many cells that were reached, or so much work, in looks at a transition
+	// or an arc. The markings that the cells keep have at most sketchCounts counts of tokens.
+	mostCells, sketchWork, sketchCounts = 1 << 16, 1 << 27, 1 << 23
+
+	// neglected is the share of the mean that the cells which stay closed may hold.
+	neglected = 0.01
+
+	// leastFlow ends the search. The square of a smaller mean would be too small for a float.
+	leastFlow = 1e-140
+)
+
+// token is one of the markings that a cell keeps, as the firing that leads to it.
+type token struct {
+	from       []int // shared, and never changed
+	transition int32 // -1 if from is the marking itself
+	weight     float64
+}
+
+type arc struct {
+	to  int32
+	sum float64 // of the chances, or for a cell of the base the rates, in all looks
+}
+
+type cell struct {
+	position
+	tokens []token // offered since the last look
+	arcs   []arc
+	looks  float64 // at one of its markings; 0 while it is closed
+
+	reward, size float64 // the sums, in all looks, of what a stay adds to the target and of its absolute value
+
+	// flow is how often the cell is entered in unit time. For a cell of the base it is its probability.
+	flow       float64
+	importance float64
+}
+
+type sketch struct {
+	mover
+	random *rand.Rand
+	width  int // the tokens of a cell
+
+	cells []cell
+	index map[uint64]int32
+	base  int       // the number of its cells, which come first
+	homes [][][]int // by cell of the base: the snapshots in it
+	open  []int32   // the other cells that were looked at, in that order
+	arcs  int
+
+	// The mean of the target's excess and of its absolute value, and the importance that leaves the base
+	// in unit time.
+	mean, size, importanceFlow float64
+
+	usualImportance float64 // of a firing out of the base, on average
+}
+
+func newSketch(c *cone, v view, usualValue float64, usual [][]int, random *rand.Rand) *sketch {
+	s := &sketch{mover: mover{cone: c, view: v, usual: usualValue}, random: random, width: 1, index: map[uint64]int32{}}
+	classes := map[uint64]bool{}
+	for _, a := range v {
+		switch {
+		case a.blurred:
+			s.width = 16
+		case classes[a.class]:
+			s.width = max(s.width, 4)
+		}
+		classes[a.class] = true
+	}
+	homes := map[uint64][][]int{}
+	for _, marking := range usual {
+		key := v.key(marking)
+		homes[key] = append(homes[key], marking)
+	}
+	covered := 0.0
+	for _, key := range slices.SortedFunc(maps.Keys(homes), func(a, b uint64) int { return cmp.Or(len(homes[b])-len(homes[a]), cmp.Compare(a, b)) }) {
+		if covered >= baseShare || len(homes[key]) < baseSightings {
+			break
+		}
+		share := float64(len(homes[key])) / float64(len(usual))
+		s.cells[s.cellAt(position{key: key})].flow = share
+		s.homes = append(s.homes, homes[key])
+		covered += share
+	}
+	if covered >= leastBaseShare {
+		s.base = len(s.cells)
+	}
+	return s
+}
+
+func (s *sketch) cellAt(at position) int32 {
+	i, known := s.index[at.key]
+	if !known {
+		i = int32(len(s.cells))
+		s.index[at.key] = i
+		s.cells = append(s.cells, cell{position: at})
+	}
+	return i
+}
+
+// learn reports whether it found the ways to the target within its limits.
+func (s *sketch) learn(ctx context.Context) bool {
+	const descent = 30 // of the least flow at which a cell is opened
+	if s.base == 0 {
+		return false
+	}
+	for i := range int32(s.base) {
+		s.look(i)
+	}
+	for least := s.leak() / descent; least > leastFlow; least /= descent {
+		if !s.grow(ctx, least) {
+			return false
+		}
+		if !s.complete(quickSweeps) && s.leak() > 0 {
+			continue
+		}
+		s.refine(ctx)
+		if s.complete(thoroughSweeps) {
+			s.guard()
+			s.homes = nil
+			for i := range s.cells {
+				s.cells[i].tokens, s.cells[i].arcs = nil, nil
+			}
+			return s.importanceFlow > 0
+		}
+		if s.leak() == 0 {
+			break
+		}
+	}
+	return false
+}
+
+// grow opens the cells with at least some flow, and reports whether that stayed within the limits.
+func (s *sketch) grow(ctx context.Context, least float64) bool {
+	for opened := true; opened; {
+		opened = false
+		for i := int32(s.base); int(i) < len(s.cells); i++ {
+			if c := &s.cells[i]; c.looks > 0 || c.flow < least {
+				continue
+			}
+			if len(s.cells) > mostCells || s.work > sketchWork || len(s.open)*s.width*len(s.places) > sketchCounts || ctx.Err() != nil {
+				return false
+			}
+			s.open = append(s.open, i)
+			s.look(i)
+			opened = true
+		}
+	}
+	return true
+}
+
+// refine looks at each cell again and again, if its markings differ.
+func (s *sketch) refine(ctx context.Context) {
+	const mostRounds, refiningWork = 48, sketchWork / 4
+	for round, until := 1, s.work+refiningWork; s.width > 1 && round <= mostRounds && s.work < until && ctx.Err() == nil; round++ {
+		for i := range int32(s.base) {
+			s.look(i)
+		}
+		for _, i := range s.open {
+			s.look(i)
+		}
+		if round&(round-1) == 0 {
+			s.solveFlows(quickSweeps)
+			s.forget()
+		}
+	}
+}
+
+// forget halves the weight of the looks so far, whose markings were drawn by cruder flows.
+func (s *sketch) forget() {
+	for i := range s.cells {
+		c := &s.cells[i]
+		c.looks, c.reward, c.size = c.looks/2, c.reward/2, c.size/2
+		for k := range c.arcs {
+			c.arcs[k].sum /= 2
+		}
+	}
+}
+
+// look adds the moves of some of a cell's markings to its arcs.
+func (s *sketch) look(i int32) {
+	markings := s.draw(i)
+	for slot, marking := range markings {
+		at := s.cells[i].position
+		s.list(marking, at)
+		divisor := 1.0
+		if int(i) >= s.base {
+			divisor = s.total
+			// An excursion that comes here reports a formula with no value.
+			reward, err := s.stay(marking, at)
+			if err != nil {
+				reward = 1 / s.total
+			}
+			s.cells[i].reward += reward
+			s.cells[i].size += math.Abs(reward)
+		}
+		s.cells[i].looks++
+		for _, m := range s.moves {
+			to := s.cellAt(m.to)
+			s.addArc(i, to, m.rate/divisor)
+			s.offer(to, slot, token{marking, m.transition, s.cells[i].flow * m.rate / divisor / float64(len(markings))})
+		}
+	}
+}
+
+func (s *sketch) addArc(from, to int32, chance float64) {
+	c := &s.cells[from]
+	k := slices.IndexFunc(c.arcs, func(a arc) bool { return a.to == to })
+	if k < 0 {
+		k = len(c.arcs)
+		c.arcs = append(c.arcs, arc{to: to})
+		s.arcs++
+	}
+	c.arcs[k].sum += chance
+	s.work += k / 4
+}
+
+// offer keeps one of the tokens that come to a slot, in proportion to their weights.
+func (s *sketch) offer(to int32, slot int, t token) {
+	if int(to) < s.base {
+		return
+	}
+	c := &s.cells[to]
+	if c.tokens == nil {
+		c.tokens = make([]token, s.width)
+	}
+	if c.looks == 0 {
+		c.flow += t.weight
+	}
+	kept := &c.tokens[slot]
+	kept.weight += t.weight
+	if kept.from == nil || s.random.Float64()*kept.weight < t.weight {
+		kept.from, kept.transition = t.from, t.transition
+	}
+}
+
+// draw returns markings of a cell, each of which stands for as much of it as the others.
+func (s *sketch) draw(i int32) (markings [][]int) {
+	if int(i) < s.base {
+		for range s.width {
+			markings = append(markings, s.homes[i][s.random.IntN(len(s.homes[i]))])
+		}
+		return markings
+	}
+	tokens, total := s.cells[i].tokens, 0.0
+	for _, t := range tokens {
+		total += t.weight
+	}
+	sum, offset := 0.0, s.random.Float64()
+	for k := range tokens {
+		t := &tokens[k]
+		sum += t.weight
+		t.weight = 0
+		for (float64(len(markings))+offset)*total < sum*float64(s.width) && len(markings) < s.width {
+			if t.transition >= 0 {
+				t.from = slices.Clone(t.from)
+				s.net.Transitions[t.transition].Fire(t.from)
+				t.transition = -1
+				s.work += len(t.from) / 4
+			}
+			markings = append(markings, t.from)
+		}
+	}
+	return markings
+}
