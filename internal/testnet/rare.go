@@ -119,12 +119,12 @@ func (g *stiff) pool() *stiff {
 	}{{g, "[i]", "[all]", fmt.Sprintf("for i in 1..%d {", nodes), "}", 1}, {twin, "", "", "", "", nodes}} {
 		form.line("place Crew = %d\n%s", crews, form.open)
 		form.line("place Up%[1]s = %[2]d, Failed%[1]s, Mending%[1]s, Booting%[1]s", form.index, form.each)
-		servers := " servers inf"
+		servers, waiting := " servers inf", " * Failed"
 		if form.each == 1 {
-			servers = ""
+			servers, waiting = "", ""
 		}
 		form.line("transition fail%[1]s: Up%[1]s -> Failed%[1]s rate %[2]g%[3]s", form.index, failure, servers)
-		form.line("transition take%[1]s: Failed%[1]s + Crew -> Mending%[1]s rate 30 * Failed%[1]s", form.index)
+		form.line("transition take%[1]s: Failed%[1]s + Crew -> Mending%[1]s rate 30%[2]s", form.index, waiting)
 		form.line("transition mend%[1]s: Mending%[1]s -> Booting%[1]s + Crew rate %[2]g%[3]s", form.index, repair, servers)
 		form.line("transition boot%[1]s: Booting%[1]s -> Up%[1]s rate %[2]g%[3]s", form.index, boot, servers)
 		form.line("%s\nmeasure rare = Up%s <= %d", form.end, form.all, nodes-lost)

@@ -44,7 +44,7 @@ func (e *Estimator) findGuides(ctx context.Context, q *quantities, o Options, s 
 		}
 		tried++
 		// The default number of replications should do, with room to spare.
-		deviation := o.Precision * math.Sqrt(defaultReplications) / 4
+		deviation := o.Precision * math.Sqrt(defaultReplications) / 2.5
 		random := rand.New(rand.NewPCG(splitmix.Mix(e.Seed^guiding), uint64(column)))
 		g, err := rare.Learn(ctx, q.net, q.target(q.list[column]), s.ends, deviation, random)
 		switch {
@@ -127,20 +127,19 @@ func (s *Summary) Guided() (names []string) {
 
 // ofGuided returns why a guided column is not reliable, or "" if it is. Excursions that miss a way to
 // the target come out too low, with nothing in their own values to show it. So they are held against
-// the two other searches for such ways: the sketch, and the probes.
+// the sketch, which looked for those ways by other means.
 func (d *doubts) ofGuided(column int) string {
-	const sketchSlack, probeSlack = 3, 30
+	const sketchSlack = 3
 	if doubt := d.ratios[column].top.direct(); doubt != "" {
 		return doubt
 	}
-	links, probed := &d.Outline.Quantities[column], 0.0
-	for _, x := range links.Excursions {
-		probed += x.Share
-	}
+	expected := d.Outline.Quantities[column].Guided
 	x, _ := d.interval(column)
-	reach := max(math.Abs(x.High-links.Guided.Usual), math.Abs(x.Low-links.Guided.Usual))
-	if math.Abs(links.Guided.Excess) > sketchSlack*reach || math.Abs(probed) > probeSlack*reach {
+	if math.Abs(expected.Excess) > sketchSlack*max(math.Abs(x.High-expected.Usual), math.Abs(x.Low-expected.Usual)) {
 		return "the runs that were steered towards it found far less than the search before them"
+	}
+	if x.High-x.Low > math.Abs(expected.Excess) {
+		return "the runs that were steered towards it are too few for how much they vary"
 	}
 	return ""
 }

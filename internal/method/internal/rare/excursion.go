@@ -57,7 +57,7 @@ func (g *Guide) NewFollower() *Follower {
 func (f *Follower) visit(ctx context.Context, marking []int, random *rand.Rand) (score float64, err error) {
 	const pollEvery = 1 << 8
 	at := position{key: f.view.key(marking)}
-	if i, known := f.sketch.index[at.key]; !known || int(i) >= f.sketch.base {
+	if i := f.sketch.index.find(at.key); i < 0 || int(i) >= f.sketch.base {
 		return 0, nil // the time outside the base belongs to the excursions
 	}
 	if score, err = f.excess(marking); err != nil {
@@ -114,11 +114,9 @@ func (f *Follower) step(random *rand.Rand) (float64, error) {
 func (f *Follower) weigh(unknown float64) (flow float64) {
 	s := f.sketch
 	f.importance = f.importance[:0]
-	for k, m := range f.moves {
+	for _, m := range f.moves {
 		importance := unknown
-		if k > 0 && m.to.key == f.moves[k-1].to.key {
-			importance = f.importance[k-1]
-		} else if i, known := s.index[m.to.key]; known && s.cells[i].looks > 0 {
+		if i := s.index.find(m.to.key); i >= 0 && s.cells[i].looks > 0 {
 			importance = s.cells[i].importance
 		}
 		f.importance = append(f.importance, importance)

@@ -14,6 +14,7 @@ package rare
 
 import (
 	"context"
+	"errors"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -72,12 +73,17 @@ func Learn(ctx context.Context, net *petri.Net, target Target, starts [][]int, d
 		return nil, err
 	}
 	for v := range g.cone.views(usual) {
-		if s := newSketch(g.cone, v, g.Usual, usual, random); s.learn(ctx) {
-			g.sketch, g.Expected = s, s.mean
-			return g, g.calibrate(ctx, usual, deviation, random)
+		s := newSketch(g.cone, v, g.Usual, usual, random)
+		learnt := s.learn(ctx)
+		if !learnt {
+			continue
 		}
-		if ctx.Err() != nil {
-			break
+		g.sketch, g.Expected = s, s.mean
+		switch works, err := g.calibrate(ctx, usual, deviation, random); {
+		case err != nil && !errors.Is(err, ErrCut):
+			return nil, err
+		case works:
+			return g, nil
 		}
 	}
 	return nil, context.Cause(ctx)
@@ -144,21 +150,22 @@ func (g *Guide) findUsualValue(usual [][]int) bool {
 	return !math.IsNaN(g.Usual) && float64(len(others)) <= rareShare*float64(len(usual))
 }
 
-// calibrate tries excursions out, and sets how many of them a replication gets.
-func (g *Guide) calibrate(ctx context.Context, usual [][]int, deviation float64, random *rand.Rand) error {
-	const leastExcursions = 16
+// calibrate tries excursions out, and sets how many of them a replication gets. It reports
+// whether they bear the sketch out, with scores that do not rest on a few.
+func (g *Guide) calibrate(ctx context.Context, usual [][]int, deviation float64, random *rand.Rand) (works bool, err error) {
+	const leastExcursions, slack, leastScores = 16, 2.5, 8
 	g.unit = g.sketch.importanceFlow // one excursion for each visit
 	f := g.NewFollower()
 	tried, sum, squares := 0.0, 0.0, 0.0
 	for _, i := range random.Perm(len(usual)) {
 		score, err := f.visit(ctx, usual[i], random)
 		if err != nil {
-			return err
+			return false, err
 		}
 		tried++
 		sum += score / g.sketch.size
 		squares += score / g.sketch.size * score / g.sketch.size
-		if tried >= 4*visits || f.work > 4*mostWork {
+		if tried >= 16*visits || tried >= 4*visits && f.work > mostWork/4 || f.work > 4*mostWork {
 			break
 		}
 	}
@@ -167,7 +174,8 @@ func (g *Guide) calibrate(ctx context.Context, usual [][]int, deviation float64,
 	excursions := max(min(max(wanted, leastWork/work), mostWork/work), leastExcursions)
 	g.unit *= visits / excursions
 	g.Firings = int(excursions*float64(f.firings)/tried) + visits*snapshotFirings
-	return nil
+	ratio := 1 + (sum/tried-g.Expected/g.sketch.size)*math.Copysign(1, g.Expected)
+	return 1.0/slack < ratio && ratio < slack && ratio*ratio*tried*tried > leastScores*squares, nil
 }
 
 // Replicate returns an unbiased estimate of the target's mean, given a stationary marking of the

@@ -21,9 +21,9 @@ const (
 	// if those that were seen baseSightings times hold less than leastBaseShare.
 	baseShare, leastBaseShare, baseSightings = 0.5, 0.1, 3
 
-	// A view is given up beyond so many cells that were reached, or so much work, in looks at a transition
+	// A view is given up beyond so much work, in looks at a transition
 	// or an arc. The markings that the cells keep have at most sketchCounts counts of tokens.
-	mostCells, sketchWork, sketchCounts = 1 << 16, 1 << 27, 1 << 23
+	sketchWork, sketchCounts = 1 << 28, 1 << 23
 
 	// neglected is the share of the mean that the cells which stay closed may hold.
 	neglected = 0.01
@@ -61,9 +61,10 @@ type sketch struct {
 	mover
 	random *rand.Rand
 	width  int // the tokens of a cell
+	blurred bool // some place is
 
 	cells []cell
-	index map[uint64]int32
+	index index
 	base  int       // the number of its cells, which come first
 	homes [][][]int // by cell of the base: the snapshots in it
 	open  []int32   // the other cells that were looked at, in that order
@@ -77,12 +78,12 @@ type sketch struct {
 }
 
 func newSketch(c *cone, v view, usualValue float64, usual [][]int, random *rand.Rand) *sketch {
-	s := &sketch{mover: mover{cone: c, view: v, usual: usualValue}, random: random, width: 1, index: map[uint64]int32{}}
+	s := &sketch{mover: mover{cone: c, view: v, usual: usualValue}, random: random, width: 1, index: make(index, 1<<8)}
 	classes := map[uint64]bool{}
 	for _, a := range v {
 		switch {
 		case a.blurred:
-			s.width = 16
+			s.width, s.blurred = 16, true
 		case classes[a.class]:
 			s.width = max(s.width, 4)
 		}
@@ -110,10 +111,10 @@ func newSketch(c *cone, v view, usualValue float64, usual [][]int, random *rand.
 }
 
 func (s *sketch) cellAt(at position) int32 {
-	i, known := s.index[at.key]
-	if !known {
+	i := s.index.find(at.key)
+	if i < 0 {
 		i = int32(len(s.cells))
-		s.index[at.key] = i
+		s.index.add(at.key, i)
 		s.cells = append(s.cells, cell{position: at})
 	}
 	return i
@@ -122,20 +123,26 @@ func (s *sketch) cellAt(at position) int32 {
 // learn reports whether it found the ways to the target within its limits.
 func (s *sketch) learn(ctx context.Context) bool {
 	const descent = 30 // of the least flow at which a cell is opened
+	const mostRefinements = 3
 	if s.base == 0 {
 		return false
 	}
-	for i := range int32(s.base) {
-		s.look(i)
-	}
-	for least := s.leak() / descent; least > leastFlow; least /= descent {
-		if !s.grow(ctx, least) {
-			return false
+	s.lookAtAll()
+	for least, refined := s.leak()/descent, 0; least > leastFlow && refined < mostRefinements; least /= descent {
+		for round := range s.growingRounds() {
+			if round > 0 {
+				s.lookAtAll()
+				s.solveFlows(quickSweeps)
+			}
+			if !s.grow(ctx, least) || s.work > sketchWork {
+				return false
+			}
 		}
-		if !s.complete(quickSweeps) && s.leak() > 0 {
+		if !s.complete(quickSweeps) && (s.leak() > 0 || s.blurred) {
 			continue
 		}
 		s.refine(ctx)
+		refined++
 		if s.complete(thoroughSweeps) {
 			s.guard()
 			s.homes = nil
@@ -144,11 +151,29 @@ func (s *sketch) learn(ctx context.Context) bool {
 			}
 			return s.importanceFlow > 0
 		}
-		if s.leak() == 0 {
+		if s.leak() == 0 && s.width == 1 {
 			break
 		}
 	}
 	return false
+}
+
+// growingRounds returns how often the cells are looked at before the next ones are opened. The first
+// markings that reach a blurred cell may all be of a kind that gets no further.
+func (s *sketch) growingRounds() int {
+	if s.blurred {
+		return 12
+	}
+	return 1
+}
+
+func (s *sketch) lookAtAll() {
+	for i := range int32(s.base) {
+		s.look(i)
+	}
+	for _, i := range s.open {
+		s.look(i)
+	}
 }
 
 // grow opens the cells with at least some flow, and reports whether that stayed within the limits.
@@ -159,7 +184,7 @@ func (s *sketch) grow(ctx context.Context, least float64) bool {
 			if c := &s.cells[i]; c.looks > 0 || c.flow < least {
 				continue
 			}
-			if len(s.cells) > mostCells || s.work > sketchWork || len(s.open)*s.width*len(s.places) > sketchCounts || ctx.Err() != nil {
+			if len(s.cells) > s.mostCells() || s.work > sketchWork || s.counts() > sketchCounts || ctx.Err() != nil {
 				return false
 			}
 			s.open = append(s.open, i)
@@ -170,22 +195,46 @@ func (s *sketch) grow(ctx context.Context, least float64) bool {
 	return true
 }
 
-// refine looks at each cell again and again, if its markings differ.
+// mostCells returns how many may be reached. A view that blurs places needs far more looks at each,
+// and one that is about to succeed is worth more.
+func (s *sketch) mostCells() int {
+	switch {
+	case s.blurred:
+		return 1 << 12
+	case s.size > 0 && s.width == 1:
+		return 1 << 18
+	}
+	return 1 << 16
+}
+
+// refine looks at each cell again and again, if its markings differ. Where places are blurred, what
+// they hold in a far cell settles only after many firings.
 func (s *sketch) refine(ctx context.Context) {
-	const mostRounds, refiningWork = 48, sketchWork / 4
-	for round, until := 1, s.work+refiningWork; s.width > 1 && round <= mostRounds && s.work < until && ctx.Err() == nil; round++ {
-		for i := range int32(s.base) {
-			s.look(i)
+	const widest, refiningWork = 256, sketchWork / 4
+	if s.width == 1 {
+		return
+	}
+	rounds, until := 32, s.work+refiningWork/4
+	if s.blurred {
+		rounds, until = 256, s.work+refiningWork
+	}
+	for round := 1; round <= rounds && s.work < until && ctx.Err() == nil; round++ {
+		began := s.work
+		s.lookAtAll()
+		if 2*(s.work-began)*(rounds-round) < until-s.work && s.width < widest && 2*s.counts() <= sketchCounts {
+			s.width *= 2
 		}
-		for _, i := range s.open {
-			s.look(i)
-		}
-		if round&(round-1) == 0 {
+		if round%max(rounds/16, 1) == 0 {
 			s.solveFlows(quickSweeps)
+		}
+		if round&(round-1) == 0 && round < rounds {
 			s.forget()
 		}
 	}
 }
+
+// counts returns how many counts of tokens the open cells may hold.
+func (s *sketch) counts() int { return len(s.open) * s.width * len(s.places) }
 
 // forget halves the weight of the looks so far, whose markings were drawn by cruder flows.
 func (s *sketch) forget() {
@@ -242,8 +291,8 @@ func (s *sketch) offer(to int32, slot int, t token) {
 		return
 	}
 	c := &s.cells[to]
-	if c.tokens == nil {
-		c.tokens = make([]token, s.width)
+	if len(c.tokens) < s.width {
+		c.tokens = append(c.tokens, make([]token, s.width-len(c.tokens))...)
 	}
 	if c.looks == 0 {
 		c.flow += t.weight

@@ -5,7 +5,6 @@ package rare
 import (
 	"iter"
 	"math"
-	"math/bits"
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/run/splitmix"
@@ -16,25 +15,16 @@ import (
 // so places of one class can swap their tokens within a cell.
 type view []aspect
 
-// aspect is what a view sees of a place.
+// aspect is what a view sees of a place. Of the blurred places of a class it sees only the sum of
+// their tokens, and of the class 0 nothing.
 type aspect struct {
-	class uint64
-
-	// The counts from low to high look alike, if blurred is set. Beyond them, only the order of
-	// magnitude of the excess shows.
-	blurred   bool
-	low, high int
+	class   uint64
+	blurred bool
 }
 
 func (a *aspect) hash(tokens int) uint64 {
-	switch {
-	case !a.blurred:
-	case tokens > a.high:
-		tokens = bits.Len(uint(tokens - a.high))
-	case tokens < a.low:
-		tokens = -bits.Len(uint(a.low - tokens))
-	default:
-		return 0
+	if a.blurred {
+		return a.class * uint64(tokens)
 	}
 	return splitmix.Mix(a.class + uint64(tokens)*splitmix.Gamma)
 }
@@ -48,34 +38,24 @@ func (v view) key(marking []int) (key uint64) {
 }
 
 // views yields the views that are worth a try. The first tells all markings apart. The next take like
-// places together. The last ones blur the places that are far from the target, at first only within
-// their usual range. No view loses sight of a place that hardly ever changes, since that is where a
-// rare cause shows.
+// places together. The last ones blur the places that are far from the target. No view loses sight of
+// a place that hardly ever changes, since that is where a rare cause shows.
 func (c *cone) views(usual [][]int) iter.Seq[view] {
+	each := make(view, len(c.places))
+	for p := range each {
+		each[p].class = splitmix.Mix(uint64(p) + 1)
+	}
+	byShape, ranges := c.classes(func(float64) uint64 { return 0 }), usualRanges(usual)
+	all := []view{
+		each, c.classes(math.Float64bits), byShape,
+		c.blur(byShape, ranges, 0), c.blur(byShape, ranges, 1),
+	}
 	return func(yield func(view) bool) {
-		var last view
-		try := func(v view) bool {
-			if last != nil && last.like(v) {
-				return true
-			}
-			last = v
-			return yield(v)
-		}
-		each := make(view, len(c.places))
-		for p := range each {
-			each[p].class = splitmix.Mix(uint64(p) + 1)
-		}
-		byRates, byShape := c.classes(math.Float64bits), c.classes(func(float64) uint64 { return 0 })
-		if !try(each) || !try(byRates) || !try(byShape) {
-			return
-		}
-		ranges := usualRanges(usual)
-		for near := slices.Max(c.distance) - 1; near >= 0; near = (near+1)/2 - 1 {
-			if !try(c.blur(byShape, ranges, near, false)) {
+		for i, v := range all {
+			if !slices.ContainsFunc(all[:i], v.like) && !yield(v) {
 				return
 			}
 		}
-		_ = try(c.blur(byShape, ranges, 1, true)) && try(c.blur(byShape, ranges, 0, true))
 	}
 }
 
@@ -90,7 +70,7 @@ func (v view) like(other view) bool {
 		if _, known := back[b]; !known {
 			back[b] = a
 		}
-		if forth[a] != b || back[b] != a || a.blurred != b.blurred || a.low != b.low || a.high != b.high {
+		if forth[a] != b || back[b] != a || a.blurred != b.blurred || (a.class == 0) != (b.class == 0) {
 			return false
 		}
 	}
@@ -111,15 +91,24 @@ func usualRanges(usual [][]int) [][2]int {
 	return ranges
 }
 
-// blur blurs the places beyond some distance that usually vary: within their range, or wholly.
-func (c *cone) blur(v view, ranges [][2]int, near int, wholly bool) view {
+// blur pools the places beyond some distance that usually vary: it keeps only the sum of the tokens that
+// are on their way to the target. Whatever lies behind a place that never runs out is dropped. To drop
+// them all would hide how the target is fed, and give a sketch that is far too low.
+func (c *cone) blur(v view, ranges [][2]int, near int) view {
+	store := math.MaxInt // the distance of that place
+	for p, r := range ranges {
+		if c.distance[p] > near && 0 < r[0] && r[0] < r[1] {
+			store = min(store, c.distance[p])
+		}
+	}
 	v = slices.Clone(v)
 	for p, r := range ranges {
-		if c.distance[p] > near && r[0] < r[1] {
-			if wholly {
-				r = [2]int{0, math.MaxInt}
-			}
-			v[p] = aspect{v[p].class, true, r[0], r[1]}
+		switch {
+		case c.distance[p] <= near || r[0] == r[1]:
+		case c.distance[p] < store:
+			v[p] = aspect{splitmix.Gamma, true}
+		default:
+			v[p] = aspect{0, true}
 		}
 	}
 	return v
