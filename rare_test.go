@@ -7,6 +7,7 @@ import (
 	"errors"
 	"fmt"
 	"os"
+	"slices"
 	"testing"
 	"time"
 
@@ -20,7 +21,7 @@ type rareOutcome struct {
 	precise int // reached 10%, unmarked
 }
 
-// rareNets yields the seeds from some first one on whose probability is from 1e-15 to 1e-6, with that.
+// rareNets visits so many nets from a first seed on. It takes those whose probability is from 1e-15 to 1e-6.
 func rareNets(t testing.TB, first uint64, count int, visit func(seed uint64, model string, exact float64)) {
 	for seed := first; count > 0; seed++ {
 		model, twin := testnet.Rare(seed)
@@ -62,6 +63,51 @@ func (o *rareOutcome) count(v *coalesce.Value, precise bool, exact float64) {
 		o.covered++
 	} else if beyond > v.High-v.Low {
 		o.farOff++
+	}
+}
+
+func TestRareEventsAreCovered(t *testing.T) {
+	t.Parallel()
+	var total rareOutcome
+	rareNets(t, 0, 30, func(seed uint64, model string, exact float64) {
+		const quickKinds = 3
+		if seed%uint64(len(testnet.RareKinds)) < quickKinds {
+			v, precise := estimateRare(t.Context(), t, seed, model)
+			total.count(v, precise, exact)
+		}
+	})
+	// Of 95% intervals, more than a quarter of a dozen miss about once in 500 times.
+	if total.all < 12 || total.precise < total.all || 4*total.covered < 3*total.all || total.farOff > 0 {
+		t.Errorf("got %+v", total)
+	}
+}
+
+func TestEveryKindOfQuantityCanBeRare(t *testing.T) {
+	t.Parallel()
+	net := testnet.Parse(t, `place Up = 3, Fault, Down, Lost
+		transition fail: Up -> Fault rate 1e-4 servers inf
+		transition cover: Fault -> Down immediate weight 1
+		transition miss: Fault -> Lost immediate weight 1e-6
+		transition mend: Down -> Up rate 1
+		transition replace: Lost -> Up rate 0.1
+		transition alarm: 3 Down -> 3 Down rate 5
+		measure available = Up > 1`)
+	exact := solution(t, net)
+	sampler, err := coalesce.NewSampler(t.Context(), net, coalesce.Options{})
+	testnet.Must(t, err)
+	o := coalesce.EstimateOptions{Precision: 0.02, Precise: []string{"Lost", "miss", "alarm", "available"}, Confidence: 0.9999}
+	e, err := sampler.Estimate(t.Context(), 1, o)
+	testnet.Must(t, err)
+	want := slices.Concat(exact.MeanTokens, exact.Throughput, exact.Measures)
+	for _, name := range o.Precise {
+		v, right := named(t, slices.Concat(e.MeanTokens, e.Throughput, e.Measures), name), named(t, want, name).Value
+		if v.Doubt != "" || right < v.Low || right > v.High || v.High-v.Low > min(right, 1-right)/2 {
+			t.Errorf("got %+v, want %v", v, right)
+		}
+	}
+	// A waiting time comes from the plain runs, which saw nothing.
+	if i := slices.IndexFunc(e.WaitingTime, func(v coalesce.Value) bool { return v.Name == "Lost" }); i >= 0 && e.WaitingTime[i].Doubt == "" {
+		t.Errorf("got %+v", e.WaitingTime[i])
 	}
 }
 

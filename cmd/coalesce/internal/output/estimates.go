@@ -35,7 +35,7 @@ func Estimated(head *saved.Head, summary *estimate.Summary, outcome saved.Outcom
 		for i, name := range guided {
 			guided[i] = text.Name(name)
 		}
-		a.Notes = append(a.Notes, "By importance sampling, as a rare event: "+strings.Join(guided, ", ")+".")
+		a.Notes = append(a.Notes, "By importance sampling, as a rare event: "+strings.Join(guided, ", "))
 	}
 	if !outcome.Complete {
 		a.Heading += "; incomplete"

@@ -39,6 +39,11 @@ const (
 	// A target is rare if it has one value in all but this share of the snapshots.
 	rareShare = 1.0 / 1000
 
+	// Beside a usual value other than 0, such as an availability's 1, any precision comes at once. The
+	// replications then aim at excessDeviation of the excess. An excess below leastExcess of that
+	// value would be lost in their rounding.
+	excessDeviation, leastExcess = 0.4, 1e-10
+
 	// visits is the number of stationary markings from which a replication begins excursions.
 	visits = 128
 
@@ -63,14 +68,17 @@ type Guide struct {
 }
 
 // Learn takes a net with no Delay, and some of its stationary markings. It aims at replications
-// whose standard deviation is some share of Expected. It returns nil if the target is not rare, or
-// if no way to it was found.
+// whose standard deviation is some share of the mean. It returns nil if the target is not rare, if
+// no way to it was found, or if its mean is too near to a usual value other than 0.
 func Learn(ctx context.Context, net *petri.Net, target Target, starts [][]int, deviation float64, random *rand.Rand) (*Guide, error) {
 	g := &Guide{cone: newCone(net, target)}
 	g.model = simulate.NewModel(&measure.Request{Net: g.cone.net})
 	usual, err := g.takeSnapshots(ctx, starts, random)
 	if err != nil || usual == nil || !g.findUsualValue(usual) {
 		return nil, err
+	}
+	if g.Usual != 0 {
+		deviation = excessDeviation
 	}
 	for v := range g.cone.views(usual) {
 		s := newSketch(g.cone, v, g.Usual, usual, random)
@@ -79,6 +87,9 @@ func Learn(ctx context.Context, net *petri.Net, target Target, starts [][]int, d
 			continue
 		}
 		g.sketch, g.Expected = s, s.mean
+		if s.size < leastExcess*math.Abs(g.Usual) {
+			break
+		}
 		switch works, err := g.calibrate(ctx, usual, deviation, random); {
 		case err != nil && !errors.Is(err, ErrCut):
 			return nil, err

@@ -174,7 +174,11 @@ func spread(f *petri.Formula, context uint64, colours, next []uint64, number fun
 	}
 	// A part's surroundings are its siblings, without their own parts.
 	context = combine(context, uint64(f.Op))
-	for _, arg := range f.Args {
+	args, ordered := f.Args, !slices.Contains([]petri.Op{petri.Add, petri.Mul, petri.And, petri.Or, petri.Min, petri.Max}, f.Op)
+	if !ordered {
+		args = operands(f, f.Op, nil)
+	}
+	for _, arg := range args {
 		switch arg.Op {
 		case petri.Number:
 			context += combine(1, number(arg.Value))
@@ -182,11 +186,21 @@ func spread(f *petri.Formula, context uint64, colours, next []uint64, number fun
 			context += combine(2, colours[arg.Place])
 		}
 	}
-	ordered := !slices.Contains([]petri.Op{petri.Add, petri.Mul, petri.And, petri.Or, petri.Min, petri.Max}, f.Op)
-	for i, arg := range f.Args {
+	for i, arg := range args {
 		if ordered {
 			context = combine(context, uint64(i))
 		}
 		spread(arg, context, colours, next, number)
 	}
+}
+
+// operands appends those of an operation, however they are bracketed.
+func operands(f *petri.Formula, op petri.Op, list []*petri.Formula) []*petri.Formula {
+	if f.Op != op {
+		return append(list, f)
+	}
+	for _, arg := range f.Args {
+		list = operands(arg, op, list)
+	}
+	return list
 }
