@@ -15,6 +15,7 @@ import (
 //   - Precision float64: if positive, go on until no interval reaches farther from its value than
 //     that part of it, such as 0.01 for 1%. It covers the mean tokens, throughputs and measures.
 //     Each must be reliable too, and if that is out of reach the estimate ends with an [ErrLimit].
+//     A rare measure, or any rare quantity that Precise names, is estimated by importance sampling.
 //   - Precise []string: if not empty, the only quantities that Precision covers.
 //   - Confidence float64: the level of each interval. The default is 0.95.
 //   - Distributions []string: the places whose law is wanted.

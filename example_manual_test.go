@@ -36,7 +36,7 @@ func Example_averages() {
 	}
 	down := estimates.Measures[0]
 	fmt.Printf("%.3f, estimated in [%.3f, %.3f]\n", exact.Measures[0].Value, down.Low, down.High)
-	// Output: 0.531, estimated in [0.529, 0.533]
+	// Output: 0.531, estimated in [0.528, 0.533]
 }
 
 // A refusal has its evidence.

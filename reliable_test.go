@@ -175,7 +175,7 @@ func TestAPrecisionNeedsReliableQuantities(t *testing.T) {
 		transition ba: B -> A rate 1
 		transition dead: 3 A -> Never rate 1
 		transition come: 0 -> Jobs rate 1
-		transition go: Jobs -> 0 rate 5
+		transition go: Jobs -> 0 rate if(Jobs < 9, 5, 500)
 		measure total = A + B
 		measure fewer = A * B < 2
 		measure flood = Jobs > 80`)
@@ -187,7 +187,7 @@ func TestAPrecisionNeedsReliableQuantities(t *testing.T) {
 	if want := []coalesce.Value{{Name: "total", Value: 2, Low: 2, High: 2}, {Name: "fewer", Value: 1, Low: 1, High: 1}}; !slices.Equal(e.Measures[:2], want) {
 		t.Errorf("got %v", e.Measures)
 	}
-	o.Precise, o.Replications = []string{"flood"}, 150
+	o.Precise, o.Replications = []string{"flood"}, 150 // at 1e-200, it is beyond steered runs too
 	if _, err = sampler.Estimate(t.Context(), 1, o); !errors.Is(err, coalesce.ErrLimit) || !strings.Contains(err.Error(), `"flood" is not reliable`) {
 		t.Errorf("got %v", err)
 	}

@@ -146,6 +146,22 @@ func TestAResumedPrecisionStopsWhereAnUnbrokenOneDoes(t *testing.T) {
 	resumes(t, swing, line, "e.json", want)
 }
 
+func TestUniformizedAndSteeredRunsAreResumed(t *testing.T) {
+	t.Chdir(t.TempDir())
+	const model = "place Q capacity 30\ntransition in: 0 -> Q rate 1\ntransition out: Q -> 0 rate 2"
+	for flags, key := range map[string]string{"0.5% --precise Q": `"uniformized"`, "9% --precise full --measure full=Q==30": `"guided_steps"`} {
+		line := "estimate - --format json --precision " + flags
+		want := succeed(t, model, line+" --workers 1")
+		if !strings.Contains(want, key) {
+			t.Fatalf("%s gives no %s", line, key)
+		}
+		execute(t.Context(), model, strings.Fields(line+" -o e.json -n 40")...)
+		if said := resumes(t, model, line, "e.json", want); !strings.Contains(said, "after 40") {
+			t.Errorf("the notices are %q", said)
+		}
+	}
+}
+
 func TestAnotherRunIsNeverResumed(t *testing.T) {
 	t.Chdir(t.TempDir())
 	for _, line := range []string{"sample - -n 9 -o s.json", "sample - -n 9 -o s.csv", "estimate - -n 9 -o e.json", "estimate - -n 9 -o e.txt", "sample - -n 9 --shard 0/2 -o p.json"} {

@@ -135,6 +135,8 @@ func (id *Identity) settings() [][2]string {
 		{"the family of the --engine", r.Family},
 		{"the order in which the engine draws the places (which another release can change)", r.Order},
 		{"the length of a replication", fmt.Sprintf("%d steps in time %v", r.RunSteps, r.RunTime)},
+		{"whether the runs are uniformized", strconv.FormatBool(r.Uniformized)},
+		{"the number of steps towards rare events", strconv.Itoa(r.GuidedSteps)},
 	}
 }
 

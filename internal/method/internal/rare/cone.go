@@ -73,8 +73,8 @@ func newCone(net *petri.Net, target Target) *cone {
 	}
 	addPlaces(slices.Collect(target.Formula.Places()), 0)
 	addTransitions(target.Immediates, 0)
-	for i := 0; i < len(c.places); i++ {
-		addTransitions(changers[c.places[i]], c.distance[i]+1)
+	for done := 0; done != len(c.places); done++ { // the list grows meanwhile
+		addTransitions(changers[c.places[done]], c.distance[done]+1)
 	}
 	c.target = Target{Name: target.Name, Formula: renumbered(target.Formula, index)}
 	for t, isTaken := range taken {

@@ -59,8 +59,8 @@ type cell struct {
 
 type sketch struct {
 	mover
-	random *rand.Rand
-	width  int // the tokens of a cell
+	random  *rand.Rand
+	width   int  // the tokens of a cell
 	blurred bool // some place is
 
 	cells []cell

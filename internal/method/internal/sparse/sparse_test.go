@@ -55,7 +55,7 @@ func build(ctx context.Context, into [][]Arc, workers int, claim func(int64) err
 
 func unlimited(int64) error { return nil }
 
-func randomVector(states int) []float64 {
+func randomVector() []float64 {
 	random, x := rand.New(rand.NewPCG(2, 2)), make([]float64, states)
 	for i := range x {
 		x[i] = 1 + random.Float64()
@@ -72,7 +72,7 @@ func TestAMatrixEqualsItsPlainRows(t *testing.T) {
 	m, err := build(t.Context(), into, 2, func(bytes int64) error { claimed += bytes; return nil })
 	testnet.Must(t, err)
 	byContent := func(a, b Arc) int { return cmp.Or(cmp.Compare(a.From, b.From), cmp.Compare(a.Rate, b.Rate)) }
-	x, exits, inflows, arcs := randomVector(states), make([]float64, states), make([]float64, states), 0
+	x, exits, inflows, arcs := randomVector(), make([]float64, states), make([]float64, states), 0
 	for state, want := range into {
 		got := m.Into(int32(state), nil)
 		slices.SortFunc(got, byContent)
@@ -109,7 +109,7 @@ func TestSweepsAreThoseOfOneWorkerOnPlainRows(t *testing.T) {
 			order = append(order, state)
 		}
 	}
-	want, portable := randomVector(states), randomVector(states)
+	want, portable := randomVector(), randomVector()
 	for range sweeps {
 		for _, state := range order {
 			inflow := 0.0
@@ -132,7 +132,7 @@ func TestSweepsAreThoseOfOneWorkerOnPlainRows(t *testing.T) {
 		t.Error("the portable sweeps differ from plain ones")
 	}
 	for workers := 1; workers <= 4; workers++ {
-		x := Vector{Frac: randomVector(states)}
+		x := Vector{Frac: randomVector()}
 		m.Sweep(t.Context(), workers, sweeps, x)
 		if !slices.Equal(x.Frac, portable) {
 			t.Errorf("%d workers differ from the portable sweeps", workers)
@@ -141,7 +141,7 @@ func TestSweepsAreThoseOfOneWorkerOnPlainRows(t *testing.T) {
 
 	// The same masses, with exponents that differ from state to state.
 	withExponents := func() Vector {
-		x := Vector{randomVector(states), make([]int32, states)}
+		x := Vector{randomVector(), make([]int32, states)}
 		for state := range into {
 			exp := int64(state / 100 % 2)
 			x.Set(state, wide.Number{Frac: wide.Number{Frac: x.Frac[state], Exp: -exp}.Float(), Exp: exp})
