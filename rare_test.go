@@ -6,6 +6,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"os"
 	"slices"
 	"testing"
@@ -34,12 +35,12 @@ func rareNets(t testing.TB, first uint64, count int, visit func(seed uint64, mod
 	}
 }
 
-// estimateRare returns nothing if it has no value in time.
-func estimateRare(ctx context.Context, t testing.TB, seed uint64, model string) (v *coalesce.Value, precise bool) {
+// estimateRare takes at most so many replications, unless that is 0. It returns nothing if it has no value in time.
+func estimateRare(ctx context.Context, t testing.TB, seed uint64, model string, most int) (v *coalesce.Value, precise bool) {
 	sampler, err := coalesce.NewSampler(ctx, testnet.Parse(t, model), coalesce.Options{Workers: 1})
 	var e *coalesce.Estimates
 	if err == nil {
-		e, err = sampler.Estimate(ctx, seed, coalesce.EstimateOptions{Precision: 0.1, Precise: []string{"rare"}})
+		e, err = sampler.Estimate(ctx, seed, coalesce.EstimateOptions{Precision: 0.1, Precise: []string{"rare"}, Replications: most})
 	}
 	if ctx.Err() == nil && !errors.Is(err, coalesce.ErrLimit) {
 		testnet.Must(t, err)
@@ -72,7 +73,7 @@ func TestRareEventsAreCovered(t *testing.T) {
 	rareNets(t, 0, 30, func(seed uint64, model string, exact float64) {
 		const quickKinds = 3
 		if seed%uint64(len(testnet.RareKinds)) < quickKinds {
-			v, precise := estimateRare(t.Context(), t, seed, model)
+			v, precise := estimateRare(t.Context(), t, seed, model, 1000)
 			total.count(v, precise, exact)
 		}
 	})
@@ -111,6 +112,40 @@ func TestEveryKindOfQuantityCanBeRare(t *testing.T) {
 	}
 }
 
+// In each net a cause that is far rarer than the obvious one lasts so long, or costs so much, that it
+// decides the mean.
+func TestARarerCauseThatWeighsMoreIsFoundOrMarked(t *testing.T) {
+	t.Parallel()
+	const pair = `place Up = 2, Down, Lost
+		transition fail: Up -> Down rate 1e-4 * if(Lost > 0, 1e4, 1) servers inf
+		transition fix: Down -> Up rate 60 servers inf
+		`
+	for name, c := range map[string]struct {
+		model   string
+		mayMark bool
+	}{
+		"a long repair": {model: pair + `transition flood: 2 Up -> 2 Lost rate 1e-12
+			transition rebuild: 2 Lost -> 2 Up rate 1/720
+			measure rare = Up == 0`},
+		"a bad mode that lasts": {mayMark: true, model: pair + `transition age: 0 -> Lost rate 1e-17 when Lost == 0
+			transition renew: Lost -> 0 rate 1e-12
+			measure rare = Up == 0`},
+		"a large penalty": {model: `place Up = 500, Down
+			transition fail: Up -> Down rate 1e-4
+			transition fix: Down -> Up rate 1
+			measure rare = (Down >= 2) + 1e30 * (Down >= 8)`},
+	} {
+		net := testnet.Parse(t, c.model)
+		sampler, err := coalesce.NewSampler(t.Context(), net, coalesce.Options{})
+		testnet.Must(t, err)
+		e, _ := sampler.Estimate(t.Context(), 1, coalesce.EstimateOptions{Precision: 0.1, Precise: []string{"rare"}, Replications: 30})
+		v, right := e.Measures[0], solution(t, net).Measures[0].Value
+		if v.Doubt != "" && !c.mayMark || v.Doubt == "" && math.Abs(v.Value-right) > v.High-v.Low {
+			t.Errorf("%s: got %+v, want %v", name, v, right)
+		}
+	}
+}
+
 // BenchmarkRareEvents gives each of 120 nets ten seconds on one core. COALESCE_FIRST_SEED chooses
 // other nets.
 func BenchmarkRareEvents(b *testing.B) {
@@ -122,7 +157,7 @@ func BenchmarkRareEvents(b *testing.B) {
 		ctx, cancel := context.WithTimeout(b.Context(), 10*time.Second)
 		defer cancel()
 		start, kind := time.Now(), seed%uint64(len(byKind))
-		v, precise := estimateRare(ctx, b, seed, model)
+		v, precise := estimateRare(ctx, b, seed, model, 0)
 		total.count(v, precise, exact)
 		byKind[kind].count(v, precise, exact)
 		fmt.Printf("seed %d, %s: %.2f s, precise %v, exactly %.4g: %.4v\n", seed, testnet.RareKinds[kind], time.Since(start).Seconds(), precise, exact, v)

@@ -161,6 +161,11 @@ func (s *Solution) numerically(ctx context.Context, planner *plan.Planner, reque
 	if err != nil {
 		return nil, err
 	}
+	// Workers on a small chain mostly wait for each other, and for long if the machine is busy.
+	const markingsPerWorker = 50_000
+	if most := new(big.Int).Quo(a.RecurrentStates, big.NewInt(markingsPerWorker)); most.IsInt64() {
+		how.Workers = min(how.Workers, int(most.Int64()))
+	}
 	phase.Begin(ctx, phase.Solving)
 	solution, err := exact.Solve(ctx, a, request, how)
 	if err != nil {

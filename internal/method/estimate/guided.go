@@ -29,6 +29,8 @@ type guide struct {
 type Guidance struct {
 	Usual  float64 // its value nearly all of the time
 	Excess float64 // its mean less that, by the sketch
+
+	Unfollowed []string // the transitions whose effects the sketch took to be negligible
 }
 
 // findGuides takes each quantity that the precision names, or with no names each measure, and that
@@ -46,22 +48,23 @@ func (e *Estimator) findGuides(ctx context.Context, q *quantities, o Options, s 
 		// The default number of replications should do, with room to spare.
 		deviation := o.Precision * math.Sqrt(defaultReplications) / 2.5
 		random := rand.New(rand.NewPCG(splitmix.Mix(e.Seed^guiding), uint64(column)))
-		g, err := rare.Learn(ctx, q.net, q.target(q.list[column]), s.ends, deviation, random)
+		g, err := rare.Learn(ctx, q.net, q.target(column), s.ends, deviation, random)
 		switch {
 		case errors.Is(err, rare.ErrCut):
 		case err != nil:
 			return err
 		case g != nil:
 			e.guides = append(e.guides, guide{g, column})
-			outline.Quantities[column].Guided = &Guidance{g.Usual, g.Expected}
+			outline.Quantities[column].Guided = &Guidance{g.Usual, g.Expected, g.Unfollowed}
 		}
 	}
 	return nil
 }
 
 // target takes the tokens of places, a throughput or a measure.
-func (q *quantities) target(quantity measure.Quantity) rare.Target {
-	target, terms := rare.Target{Name: quantity.Name}, []*petri.Formula{petri.NumberOf(0)}
+func (q *quantities) target(column int) rare.Target {
+	quantity, c := q.list[column], &q.columns[column]
+	target, terms := rare.Target{Name: c.Name, Low: c.Low, High: c.High}, []*petri.Formula{petri.NumberOf(0)}
 	for _, member := range quantity.Members {
 		switch {
 		case quantity.Kind == measure.Tokens:
@@ -127,7 +130,7 @@ func (s *Summary) Guided() (names []string) {
 
 // ofGuided returns why a guided column is not reliable, or "" if it is. Excursions that miss a way to
 // the target come out too low, with nothing in their own values to show it. So they are held against
-// the sketch, which looked for those ways by other means.
+// the sketch, and against what the probes found where the sketch did not go.
 func (d *doubts) ofGuided(column int) string {
 	const sketchSlack = 3
 	if doubt := d.ratios[column].top.direct(); doubt != "" {
@@ -135,7 +138,13 @@ func (d *doubts) ofGuided(column int) string {
 	}
 	expected := d.Outline.Quantities[column].Guided
 	x, _ := d.interval(column)
-	if math.Abs(expected.Excess) > sketchSlack*max(math.Abs(x.High-expected.Usual), math.Abs(x.Low-expected.Usual)) {
+	reach, probed := max(math.Abs(x.High-expected.Usual), math.Abs(x.Low-expected.Usual)), 0.0
+	for _, excursion := range d.Outline.Quantities[column].Excursions {
+		if slices.Contains(expected.Unfollowed, excursion.Cause) {
+			probed += excursion.Share
+		}
+	}
+	if math.Abs(expected.Excess) > sketchSlack*reach || math.Abs(probed) > reach {
 		return "the runs that were steered towards it found far less than the search before them"
 	}
 	if x.High-x.Low > math.Abs(expected.Excess) {

@@ -28,8 +28,9 @@ func (s *Solution) balance(m *meter, matrix *sparse.Matrix, options Options) []w
 		return func() []wide.Number { return s.eliminate(m, matrix, work) }
 	}
 	methods := []func() []wide.Number{
-		func() []wide.Number { return s.sweep(m, matrix, options.MaxSweeps) },
+		func() []wide.Number { return s.sweep(m, matrix, options.MaxSweeps, true) },
 		func() []wide.Number { return s.cycle(m, matrix, cmp.Or(options.MaxCycles, defaultCycles)) },
+		func() []wide.Number { return s.sweep(m, matrix, options.MaxSweeps, false) },
 	}
 	switch options.Method {
 	case Direct:

@@ -31,6 +31,10 @@ const (
 	// A probability that is far off creeps towards its value for long, at a steady pace.
 	roughPatience, smoothPatience = 8000, 600
 
+	// The cycles take about as long as rivalSweeps in each run, unless probabilities lie very far apart. The
+	// pace of a run is judged from trialSweeps on.
+	rivalSweeps, trialSweeps = 2000, 320
+
 	// mostLeverage bounds an extrapolation, as a multiple of the step before it. Whatever moves so
 	// slowly is at the mercy of rounding errors, which both runs would share.
 	mostLeverage = 1e4
@@ -53,10 +57,11 @@ type sweeper struct {
 
 	x, before          sparse.Vector
 	sweeps, mostSweeps int // the latter is 0 for no limit
+	hasty              bool
 }
 
-// sweep is the method of this file.
-func (s *Solution) sweep(m *meter, matrix *sparse.Matrix, mostSweeps int) []wide.Number {
+// sweep is the method of this file. If it is hasty, it gives up where the cycles promise to be quicker.
+func (s *Solution) sweep(m *meter, matrix *sparse.Matrix, mostSweeps int, hasty bool) []wide.Number {
 	n, window := matrix.States(), fullWindow
 	if n <= coarsest || !matrix.Moderate() {
 		panic(abort{errTooDear})
@@ -64,7 +69,7 @@ func (s *Solution) sweep(m *meter, matrix *sparse.Matrix, mostSweeps int) []wide
 	if n > hugeChain {
 		window = shortWindow
 	}
-	w := &sweeper{meter: m, matrix: matrix, scaled: matrix, anderson: newAnderson(m, n, window), mostSweeps: mostSweeps}
+	w := &sweeper{meter: m, matrix: matrix, scaled: matrix, anderson: newAnderson(m, n, window), mostSweeps: mostSweeps, hasty: hasty}
 	w.x.Frac, w.before.Frac = allot[float64](m, n), allot[float64](m, n)
 	first, difference := w.runTwice()
 	s.Method, s.Iterations, s.Difference = Iterative, w.sweeps, difference
@@ -143,6 +148,7 @@ func (w *sweeper) disturb(seed uint64) {
 func (w *sweeper) run(tolerance float64) {
 	w.anderson.steps = 0
 	goal, reached, patience := smooth, w.sweeps, roughPatience
+	began := w.sweeps
 	for {
 		change := w.step()
 		if change < goal {
@@ -156,7 +162,9 @@ func (w *sweeper) run(tolerance float64) {
 		default:
 			w.anderson.steps = 0
 		}
-		if w.sweeps-reached > patience || w.mostSweeps > 0 && w.sweeps >= w.mostSweeps {
+		done := math.Log(min(goal, smooth)) / math.Log(tolerance) // the share of the way
+		slow := w.hasty && w.x.Exp == nil && w.sweeps-began >= trialSweeps && float64(w.sweeps-began) > done*rivalSweeps
+		if slow || w.sweeps-reached > patience || w.mostSweeps > 0 && w.sweeps >= w.mostSweeps {
 			panic(abort{notConverged("after %d sweeps the probabilities are unsettled by a share of %.1e", w.sweeps, change)})
 		}
 	}

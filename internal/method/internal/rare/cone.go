@@ -76,7 +76,7 @@ func newCone(net *petri.Net, target Target) *cone {
 	for done := 0; done != len(c.places); done++ { // the list grows meanwhile
 		addTransitions(changers[c.places[done]], c.distance[done]+1)
 	}
-	c.target = Target{Name: target.Name, Formula: renumbered(target.Formula, index)}
+	c.target = Target{Name: target.Name, Formula: renumbered(target.Formula, index), Low: target.Low, High: target.High}
 	for t, isTaken := range taken {
 		if isTaken {
 			c.net.Transitions = append(c.net.Transitions, restricted(net.Transitions[t], index))

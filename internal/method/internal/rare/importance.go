@@ -9,31 +9,33 @@ import (
 )
 
 // The arcs that the sweeps of one solution may visit.
-const quickSweeps, thoroughSweeps = 1 << 20, 1 << 26
+const quickSweeps, thoroughSweeps = 1 << 20, 1 << 28
 
 // curiosity is the share of the effort that is spread evenly over the cells, in case the sketch
 // has missed a way from one of them.
 const curiosity = 0.05
 
 // iterate sweeps both ways until the values settle, or for so many arcs. The update of a cell returns
-// its old and its new value.
-func (s *sketch) iterate(arcs int, update func(i int32) (before, after float64)) {
-	const leastSweeps, settled = 4, 0.01
+// its old and its new value. It reports whether some value above a floor is still creeping upwards.
+func (s *sketch) iterate(arcs int, floor float64, update func(i int32) (before, after float64)) (creeping bool) {
+	const leastSweeps, settled, steady = 4, 0.01, 0.2
 	order := slices.Clone(s.open)
 	for sweep := 1; sweep <= max(arcs/(s.arcs+1), leastSweeps); sweep++ {
 		change := 0.0
 		for _, i := range order {
-			if before, after := update(i); math.Abs(after-before) > change*after {
+			if before, after := update(i); after > floor && math.Abs(after-before) > change*after {
 				change = math.Abs(after-before) / after
 			}
 		}
 		s.work += s.arcs / 8
 		// A value that still grows in proportion to the sweeps changes ever less in each.
 		if sweep >= leastSweeps && change*float64(sweep) < settled {
-			return
+			return false
 		}
+		creeping = change*float64(sweep) > steady
 		slices.Reverse(order)
 	}
+	return creeping
 }
 
 // leaving returns the chance that a firing leaves an open cell.
@@ -68,7 +70,12 @@ func (s *sketch) solveFlows(arcs int) {
 		}
 	}
 	sendAll()
-	s.iterate(arcs, func(i int32) (before, after float64) {
+	const beneathNotice = 1e-6 // of a flow that could be neglected if it went into a closed cell
+	floor := 0.0
+	if worst := s.worst(); worst > 0 {
+		floor = beneathNotice * neglected * s.size / worst
+	}
+	s.creeping = s.iterate(arcs, floor, func(i int32) (before, after float64) {
 		before, after = s.cells[i].flow, max(inflow[i], 0)/s.leaving(i)
 		s.cells[i].flow = after
 		send(i, after-before)
@@ -95,7 +102,7 @@ func (s *sketch) ahead(i int32) (sum float64) {
 
 // solveImportance finds the rewards that an excursion can expect from each cell on.
 func (s *sketch) solveImportance(arcs int, reward func(*cell) float64) {
-	s.iterate(arcs, func(i int32) (before, after float64) {
+	s.iterate(arcs, 0, func(i int32) (before, after float64) {
 		c := &s.cells[i]
 		before, c.importance = c.importance, (reward(c)+s.ahead(i))/s.leaving(i)
 		return before, c.importance
@@ -131,7 +138,33 @@ func (s *sketch) complete(arcs int) bool {
 	for _, i := range s.open {
 		greatest = max(greatest, s.cells[i].importance)
 	}
-	return s.leak()*greatest <= neglected*s.size
+	return s.leak()*max(greatest, s.worst()) <= neglected*s.size
+}
+
+// worst returns what an excursion into the unknown might add: the target's extreme, until the slowest
+// transition fires that could be needed to come back. Those that are enabled in the base, such as
+// failures, are taken not to be.
+func (s *sketch) worst() float64 {
+	longest := 0.0
+	for _, t := range s.timed {
+		rate, transition := s.seen[t].slowest, &s.net.Transitions[t]
+		if rate == 0 && transition.RateFormula == nil && transition.RateByDegree == nil {
+			rate = transition.Rate
+		}
+		if rate > 0 && !s.seen[t].everyday {
+			longest = max(longest, 1/rate)
+		}
+	}
+	extreme := 0.0
+	for _, end := range []float64{s.target.Low, s.target.High} {
+		if !math.IsInf(end, 0) {
+			extreme = max(extreme, math.Abs(end-s.usual))
+		}
+	}
+	for _, i := range s.open {
+		longest = max(longest, s.cells[i].time/s.cells[i].looks)
+	}
+	return extreme * longest
 }
 
 // guard gives every open cell some importance, so that no way is left out.

@@ -29,6 +29,9 @@ type Target struct {
 	Name       string
 	Formula    *petri.Formula
 	Immediates []int
+
+	// Low and High bound what it can be in any marking. They may be infinite.
+	Low, High float64
 }
 
 const (
@@ -56,6 +59,9 @@ type Guide struct {
 	// Usual is the target's value nearly all of the time, and Expected what the sketch has for the
 	// mean's distance from that.
 	Usual, Expected float64
+
+	// Unfollowed names the transitions whose effects the sketch took to be negligible.
+	Unfollowed []string
 
 	// Firings is about how many of them a replication takes.
 	Firings int
@@ -86,7 +92,7 @@ func Learn(ctx context.Context, net *petri.Net, target Target, starts [][]int, d
 		if !learnt {
 			continue
 		}
-		g.sketch, g.Expected = s, s.mean
+		g.sketch, g.Expected, g.Unfollowed = s, s.mean, s.unfollowed()
 		if s.size < leastExcess*math.Abs(g.Usual) {
 			break
 		}

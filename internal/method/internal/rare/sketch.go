@@ -5,7 +5,8 @@ package rare
 // A cell keeps a few of its markings, drawn in proportion to the flow that reaches them. The moves of
 // those give its arcs, and new markings to the cells at their ends, however seldom the net gets there.
 // That is a weighted ensemble. Cells are opened in the order of their flow, until what flows into
-// the others could not matter even if all of it led to the target.
+// the others could not matter, even if it kept the target at its extreme for as long as the slowest
+// way back takes.
 
 import (
 	"cmp"
@@ -50,11 +51,30 @@ type cell struct {
 	arcs   []arc
 	looks  float64 // at one of its markings; 0 while it is closed
 
-	reward, size float64 // the sums, in all looks, of what a stay adds to the target and of its absolute value
+	// The sums, in all looks, of how long a stay lasts, of what it adds to the target, and of the absolute value of that.
+	time, reward, size float64
 
 	// flow is how often the cell is entered in unit time. For a cell of the base it is its probability.
 	flow       float64
 	importance float64
+}
+
+// sighting is what the looks have shown of a transition.
+type sighting struct {
+	slowest  float64 // of its rates, or 0
+	everyday bool    // it is enabled somewhere in the base
+
+	// Its greatest flow, and the cell to which that goes.
+	flow float64
+	to   int32
+}
+
+func (s *sighting) add(rate, flow float64, to int32, inBase bool) {
+	s.slowest = min(cmp.Or(s.slowest, rate), rate)
+	s.everyday = s.everyday || inBase
+	if flow > s.flow {
+		s.flow, s.to = flow, to
+	}
 }
 
 type sketch struct {
@@ -70,6 +90,9 @@ type sketch struct {
 	open  []int32   // the other cells that were looked at, in that order
 	arcs  int
 
+	seen     []sighting // by transition
+	creeping bool       // some flow that may matter was still growing steadily when the sweeps ended
+
 	// The mean of the target's excess and of its absolute value, and the importance that leaves the base
 	// in unit time.
 	mean, size, importanceFlow float64
@@ -79,6 +102,7 @@ type sketch struct {
 
 func newSketch(c *cone, v view, usualValue float64, usual [][]int, random *rand.Rand) *sketch {
 	s := &sketch{mover: mover{cone: c, view: v, usual: usualValue}, random: random, width: 1, index: make(index, 1<<8)}
+	s.seen = make([]sighting, len(c.net.Transitions))
 	classes := map[uint64]bool{}
 	for _, a := range v {
 		switch {
@@ -138,7 +162,8 @@ func (s *sketch) learn(ctx context.Context) bool {
 				return false
 			}
 		}
-		if !s.complete(quickSweeps) && (s.leak() > 0 || s.blurred) {
+		exhausted := s.leak() == 0 && !s.blurred
+		if !exhausted && (!s.complete(quickSweeps) || s.cheap() && least > descent*leastFlow) {
 			continue
 		}
 		s.refine(ctx)
@@ -149,13 +174,30 @@ func (s *sketch) learn(ctx context.Context) bool {
 			for i := range s.cells {
 				s.cells[i].tokens, s.cells[i].arcs = nil, nil
 			}
-			return s.importanceFlow > 0
+			return s.importanceFlow > 0 && !s.creeping
 		}
-		if s.leak() == 0 && s.width == 1 {
+		if exhausted && s.width == 1 {
 			break
 		}
 	}
 	return false
+}
+
+// unfollowed names the transitions whose chief firing leads into a closed cell.
+func (s *sketch) unfollowed() (names []string) {
+	for t, seen := range s.seen {
+		if s.cells[seen.to].looks == 0 {
+			names = append(names, s.net.Transitions[t].Name)
+		}
+	}
+	return names
+}
+
+// cheap reports whether the sketch is so small that it may as well grow, though it seems complete. That
+// is no more than a guess for as long as any cell is closed.
+func (s *sketch) cheap() bool {
+	const fewCells, fewSampledCells, littleWork = 1 << 12, 1 << 8, 1 << 23
+	return !s.blurred && s.work < littleWork && (len(s.cells) < fewSampledCells || s.width == 1 && len(s.cells) < fewCells)
 }
 
 // growingRounds returns how often the cells are looked at before the next ones are opened. The first
@@ -240,7 +282,7 @@ func (s *sketch) counts() int { return len(s.open) * s.width * len(s.places) }
 func (s *sketch) forget() {
 	for i := range s.cells {
 		c := &s.cells[i]
-		c.looks, c.reward, c.size = c.looks/2, c.reward/2, c.size/2
+		c.looks, c.time, c.reward, c.size = c.looks/2, c.time/2, c.reward/2, c.size/2
 		for k := range c.arcs {
 			c.arcs[k].sum /= 2
 		}
@@ -261,14 +303,18 @@ func (s *sketch) look(i int32) {
 			if err != nil {
 				reward = 1 / s.total
 			}
+			if !at.vanishing {
+				s.cells[i].time += 1 / s.total
+			}
 			s.cells[i].reward += reward
 			s.cells[i].size += math.Abs(reward)
 		}
 		s.cells[i].looks++
 		for _, m := range s.moves {
-			to := s.cellAt(m.to)
+			to, flow := s.cellAt(m.to), s.cells[i].flow*m.rate/divisor/float64(len(markings))
+			s.seen[m.transition].add(m.rate, flow, to, int(i) < s.base)
 			s.addArc(i, to, m.rate/divisor)
-			s.offer(to, slot, token{marking, m.transition, s.cells[i].flow * m.rate / divisor / float64(len(markings))})
+			s.offer(to, slot, token{marking, m.transition, flow})
 		}
 	}
 }
