@@ -23,6 +23,14 @@ group:
 	MOVQ    CX, DX
 	ANDQ    $-8, DX
 	LEAQ    (R13)(DX*8), SI
+
+	// Claim the masses some way ahead for writing. Another worker may have read them, and a store
+	// that waits for its core holds up all that follow.
+	MOVQ R14, AX
+	SHLQ $10, AX
+	ADDQ SI, AX
+	BYTE $0x0F; BYTE $0x0D; BYTE $0x08 // PREFETCHW (AX)
+
 	SHRQ    $2, DX
 	ADDQ    kernel_sharedFirst(DI), DX
 	MOVWQZX (DX), AX
