@@ -112,6 +112,23 @@ func (s *System) Arcs(transition int) Event {
 	return e
 }
 
+// Touches returns the places on which a transition's firing depends, repeats included, and those
+// that it may change.
+func (s *System) Touches(transition int) (read, changed []int) {
+	t := &s.Net.Transitions[transition]
+	read = FormulaPlaces(t)
+	for _, term := range s.Arcs(transition).Terms {
+		place := s.Place[term.Level]
+		if term.Min > 0 || term.Max < NoMax {
+			read = append(read, place)
+		}
+		if term.Delta != 0 || slices.ContainsFunc(t.Assignments, func(a petri.Assignment) bool { return a.Place == place }) {
+			changed = append(changed, place)
+		}
+	}
+	return read, changed
+}
+
 // Variant returns the event of a transition that fires where its assignments have
 // the given effect; with a nil one, wherever it is enabled. It is not possible if a
 // condition plainly never holds.

@@ -25,26 +25,10 @@ type cone struct {
 	counted          []bool    // by transition: it is among the target's
 }
 
-// reads returns the places on which a transition's firing depends, and those that it changes.
-func reads(system *event.System, transition int) (read, changed []int) {
-	t := &system.Net.Transitions[transition]
-	read = event.FormulaPlaces(t)
-	for _, term := range system.Arcs(transition).Terms {
-		place := int(term.Level)
-		if term.Min > 0 || term.Max < event.NoMax {
-			read = append(read, place)
-		}
-		if term.Delta != 0 || slices.ContainsFunc(t.Assignments, func(a petri.Assignment) bool { return a.Place == place }) {
-			changed = append(changed, place)
-		}
-	}
-	return read, changed
-}
-
 func newCone(net *petri.Net, target Target) *cone {
 	declared, changers := event.New(net, nil), make([][]int, len(net.Places))
 	for t := range net.Transitions {
-		if _, changed := reads(declared, t); !net.Transitions[t].Disabled {
+		if _, changed := declared.Touches(t); !net.Transitions[t].Disabled {
 			for _, p := range changed {
 				changers[p] = append(changers[p], t)
 			}
@@ -66,7 +50,7 @@ func newCone(net *petri.Net, target Target) *cone {
 		for _, t := range transitions {
 			if !taken[t] {
 				taken[t] = true
-				read, _ := reads(declared, t)
+				read, _ := declared.Touches(t)
 				addPlaces(read, distance)
 			}
 		}
@@ -119,7 +103,7 @@ func (c *cone) link() {
 	urgent := make([][]int32, len(c.places)) // by place: the immediate transitions that read it
 	c.changed, c.woke = make([][]int32, transitions), make([][]int32, transitions)
 	for t := range int32(transitions) {
-		read, changed := reads(declared, int(t))
+		read, changed := declared.Touches(int(t))
 		for _, p := range changed {
 			c.changed[t] = append(c.changed[t], int32(p))
 		}

@@ -46,14 +46,9 @@ func NewModel(request *measure.Request) *Model {
 	for i := range net.Transitions {
 		t := &net.Transitions[i]
 		m.gates = append(m.gates, newGate(declared, i))
-		reads := event.FormulaPlaces(t)
-		for _, term := range declared.Arcs(i).Terms {
-			if term.Min > 0 || term.Max < event.NoMax {
-				reads = append(reads, int(term.Level))
-			}
-			if term.Delta != 0 || slices.ContainsFunc(t.Assignments, func(a petri.Assignment) bool { return a.Place == int(term.Level) }) {
-				m.changed[i] = append(m.changed[i], term.Level)
-			}
+		reads, changed := declared.Touches(i)
+		for _, p := range changed {
+			m.changed[i] = append(m.changed[i], int32(p))
 		}
 		if t.Immediate {
 			note(m.urgent, i, reads)
