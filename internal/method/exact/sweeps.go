@@ -33,7 +33,7 @@ const (
 
 	// The cycles take about as long as rivalSweeps in each run, unless probabilities lie very far apart. The
 	// pace of a run is judged from trialSweeps on.
-	rivalSweeps, trialSweeps = 2000, 320
+	rivalSweeps, trialSweeps = 4000, 1000
 
 	// mostLeverage bounds an extrapolation, as a multiple of the step before it. Whatever moves so
 	// slowly is at the mercy of rounding errors, which both runs would share.
