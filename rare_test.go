@@ -14,6 +14,7 @@ import (
 
 	"github.com/coalesce-spn/coalesce"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
+	"github.com/coalesce-spn/coalesce/petri"
 )
 
 // rareOutcome counts nets.
@@ -167,4 +168,21 @@ func BenchmarkRareEvents(b *testing.B) {
 	}
 	b.ReportMetric(100*float64(total.precise)/float64(total.all), "%precise")
 	b.ReportMetric(100*float64(total.covered)/float64(total.trusted), "%covered")
+}
+
+// No formula has the rate of such a transition, only its degree.
+func TestARareThroughputByDegreeIsRightOrMarked(t *testing.T) {
+	t.Parallel()
+	net := testnet.Parse(t, `place Q capacity 30
+		transition in: 0 -> Q rate 1
+		transition out: Q -> 0 rate 2
+		transition alarm: 30 Q -> 30 Q rate 1`)
+	net.Transitions[2].RateByDegree = petri.RateFunc(func(int) float64 { return 50 })
+	sampler, err := coalesce.NewSampler(t.Context(), net, coalesce.Options{})
+	testnet.Must(t, err)
+	e, _ := sampler.Estimate(t.Context(), 1, coalesce.EstimateOptions{Precision: 0.1, Precise: []string{"alarm"}, Replications: 30})
+	v, right := e.Throughput[2], solution(t, net).Throughput[2].Value
+	if v.Doubt == "" && math.Abs(v.Value-right) > v.High-v.Low {
+		t.Errorf("got %+v, want %v", v, right)
+	}
 }

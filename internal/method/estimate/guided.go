@@ -44,11 +44,15 @@ func (e *Estimator) findGuides(ctx context.Context, q *quantities, o Options, s 
 			math.IsInf(s.ratios[column].top.occurrences(), 0) {
 			continue
 		}
+		target, possible := q.target(column)
+		if !possible {
+			continue
+		}
 		tried++
 		// The default number of replications should do, with room to spare.
 		deviation := o.Precision * math.Sqrt(defaultReplications) / 2.5
 		random := rand.New(rand.NewPCG(splitmix.Mix(e.Seed^guiding), uint64(column)))
-		g, err := rare.Learn(ctx, q.net, q.target(column), s.ends, deviation, random)
+		g, err := rare.Learn(ctx, q.net, target, s.ends, deviation, random)
 		switch {
 		case errors.Is(err, rare.ErrCut):
 		case err != nil:
@@ -61,8 +65,9 @@ func (e *Estimator) findGuides(ctx context.Context, q *quantities, o Options, s 
 	return nil
 }
 
-// target takes the tokens of places, a throughput or a measure.
-func (q *quantities) target(column int) rare.Target {
+// target takes the tokens of places, a throughput or a measure. It is not possible for a rate that a
+// function of the degree gives, since no formula has that.
+func (q *quantities) target(column int) (_ rare.Target, possible bool) {
 	quantity, c := q.list[column], &q.columns[column]
 	target, terms := rare.Target{Name: c.Name, Low: c.Low, High: c.High}, []*petri.Formula{petri.NumberOf(0)}
 	for _, member := range quantity.Members {
@@ -73,12 +78,14 @@ func (q *quantities) target(column int) rare.Target {
 			terms = append(terms, q.net.Measures[member].Formula)
 		case q.net.Transitions[member].Immediate:
 			target.Immediates = append(target.Immediates, member)
+		case q.net.Transitions[member].RateByDegree != nil:
+			return target, false
 		case !q.net.Transitions[member].Disabled:
 			terms = append(terms, activity(&q.net.Transitions[member], measure.Throughput))
 		}
 	}
 	target.Formula = petri.Add.Of(terms...)
-	return target
+	return target, true
 }
 
 // guidedFirings returns about how many firings the guides add to a replication.
