@@ -61,7 +61,6 @@ type Estimator struct {
 	uniformized *simulate.Uniformized
 	openDrawer  func() (draw Draw, stop func())
 	trialStarts map[update.Stream][]int // the trials of all lengths have the same
-	guides      []guide
 }
 
 // runs yields what a task makes of n runs, in order. The run with an index starts at the sample
@@ -90,8 +89,9 @@ func advance(ctx context.Context, run Run, duration float64, steps int) (cut boo
 // mostSteps ends a replication that meets a burst of firings which no pilot saw.
 const mostSteps = 16 * longest
 
-// replications yields the rows of n runs from the first on, each of the same length.
-func (e *Estimator) replications(ctx context.Context, q *quantities, first, n int, length Length) iter.Seq2[Row, error] {
+// replications yields the rows of n runs from the first on, each of the design's length.
+func (e *Estimator) replications(ctx context.Context, q *quantities, first, n int, design *Design) iter.Seq2[Row, error] {
+	length := design.Length
 	if length.Uniformized {
 		e.uniformize() // a run that is resumed brings its own length
 	}
@@ -102,7 +102,7 @@ func (e *Estimator) replications(ctx context.Context, q *quantities, first, n in
 		}
 		row := q.row(run.Means())
 		if markov, ok := run.(*markovRun); ok && length.Guided > 0 {
-			lost, err := e.steer(ctx, markov, row[valueList])
+			lost, err := design.Outline.steer(ctx, markov, row[valueList])
 			if err != nil {
 				return nil, err
 			}

@@ -19,20 +19,6 @@ import (
 // mostGuides bounds the set-up where a precision is asked of very many rare quantities.
 const mostGuides = 16
 
-// guide is that of a column.
-type guide struct {
-	*rare.Guide
-	column int
-}
-
-// Guidance is what was expected of a quantity before its steered excursions.
-type Guidance struct {
-	Usual  float64 // its value nearly all of the time
-	Excess float64 // its mean less that, by the sketch
-
-	Unfollowed []string // the transitions whose effects the sketch took to be negligible
-}
-
 // findGuides takes each quantity that the precision names, or with no names each measure, and that
 // some trial never saw move. It notes in the outline those for which it has found a guide.
 func (e *Estimator) findGuides(ctx context.Context, q *quantities, o Options, s *survey, outline *Outline) error {
@@ -53,14 +39,10 @@ func (e *Estimator) findGuides(ctx context.Context, q *quantities, o Options, s 
 		deviation := o.Precision * math.Sqrt(defaultReplications) / 2.5
 		random := rand.New(rand.NewPCG(splitmix.Mix(e.Seed^guiding), uint64(column)))
 		g, err := rare.Learn(ctx, q.net, target, s.ends, deviation, random)
-		switch {
-		case errors.Is(err, rare.ErrCut):
-		case err != nil:
+		if err != nil && !errors.Is(err, rare.ErrCut) {
 			return err
-		case g != nil:
-			e.guides = append(e.guides, guide{g, column})
-			outline.Quantities[column].Guided = &Guidance{g.Usual, g.Expected, g.Unfollowed}
 		}
+		outline.Quantities[column].Guided = g
 	}
 	return nil
 }
@@ -89,28 +71,32 @@ func (q *quantities) target(column int) (_ rare.Target, possible bool) {
 }
 
 // guidedFirings returns about how many firings the guides add to a replication.
-func (e *Estimator) guidedFirings() (firings int) {
-	for _, g := range e.guides {
-		firings += g.Firings
+func (o *Outline) guidedFirings() (firings int) {
+	for _, links := range o.Quantities {
+		if links.Guided != nil {
+			firings += links.Guided.Firings
+		}
 	}
 	return firings
 }
 
 // allGuided reports whether the precision asks for nothing that plain runs must give.
-func (e *Estimator) allGuided(q *quantities, o Options) bool {
+func (o Options) allGuided(q *quantities, outline *Outline) bool {
 	for column := range q.columns {
-		guided := slices.ContainsFunc(e.guides, func(g guide) bool { return g.column == column })
-		if c := &q.columns[column]; o.covers(c) && !c.constant() && !guided {
+		if c := &q.columns[column]; o.covers(c) && !c.constant() && outline.Quantities[column].Guided == nil {
 			return false
 		}
 	}
-	return len(e.guides) > 0
+	return outline.guidedFirings() > 0
 }
 
 // steer gives a replication's values their guided estimates, and reports whether one was cut short.
-func (e *Estimator) steer(ctx context.Context, run *markovRun, values []float64) (cut bool, err error) {
-	for _, g := range e.guides {
-		values[g.column], err = g.NewFollower().Replicate(ctx, run.start, run.random)
+func (o *Outline) steer(ctx context.Context, run *markovRun, values []float64) (cut bool, err error) {
+	for column, links := range o.Quantities {
+		if links.Guided == nil {
+			continue
+		}
+		values[column], err = links.Guided.NewFollower().Replicate(ctx, run.start, run.random)
 		if errors.Is(err, rare.ErrCut) {
 			cut = true
 		} else if err != nil {
@@ -143,18 +129,18 @@ func (d *doubts) ofGuided(column int) string {
 	if doubt := d.ratios[column].top.direct(); doubt != "" {
 		return doubt
 	}
-	expected := d.Outline.Quantities[column].Guided
+	guide := d.Outline.Quantities[column].Guided
 	x, _ := d.interval(column)
-	reach, probed := max(math.Abs(x.High-expected.Usual), math.Abs(x.Low-expected.Usual)), 0.0
+	reach, probed := max(math.Abs(x.High-guide.Usual), math.Abs(x.Low-guide.Usual)), 0.0
 	for _, excursion := range d.Outline.Quantities[column].Excursions {
-		if slices.Contains(expected.Unfollowed, excursion.Cause) {
+		if slices.Contains(guide.Unfollowed, excursion.Cause) {
 			probed += excursion.Share
 		}
 	}
-	if math.Abs(expected.Excess) > sketchSlack*reach || math.Abs(probed) > reach {
+	if math.Abs(guide.Expected) > sketchSlack*reach || math.Abs(probed) > reach {
 		return "the runs that were steered towards it found far less than the search before them"
 	}
-	if x.High-x.Low > math.Abs(expected.Excess) {
+	if x.High-x.Low > math.Abs(guide.Expected) {
 		return "the runs that were steered towards it are too few for how much they vary"
 	}
 	return ""

@@ -3,6 +3,7 @@ package estimate
 import (
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/method/internal/rare"
 	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -39,7 +40,7 @@ type Links struct {
 	Excursions []Excursion `json:"excursions,omitempty"`
 
 	// Guided is set if excursions can be steered towards the quantity. That takes a precision, so no shard has it.
-	Guided *Guidance `json:"-"`
+	Guided *rare.Guide `json:"-"`
 }
 
 // Flow is a throughput, and the tokens that each firing adds to a place.
@@ -103,12 +104,9 @@ func (q *quantities) outline() *Outline {
 		t, column := &q.net.Transitions[i], q.throughputs+i
 		links[column].Unmeasured = true
 		links[column].Needs = firingsNeeded(t.Delay)
-		reads[i] = event.FormulaPlaces(t)
+		reads[i], _ = declared.Touches(i)
 		for _, term := range declared.Arcs(i).Terms {
 			place := int(term.Level)
-			if term.Min > 0 || term.Max < event.NoMax {
-				reads[i] = append(reads[i], place)
-			}
 			assigns := slices.ContainsFunc(t.Assignments, func(a petri.Assignment) bool { return a.Place == place })
 			if term.Delta != 0 || assigns {
 				affect(column, place)

@@ -36,7 +36,7 @@ func (e *Estimator) NewJob(ctx context.Context, o Options) (*Job, error) {
 	}
 	job := &Job{Options: o, Summary: NewSummary(design)}
 	job.Rows = func(ctx context.Context, first, n int) iter.Seq2[Row, error] {
-		return e.replications(ctx, q, first, n, job.Summary.Length)
+		return e.replications(ctx, q, first, n, &job.Summary.Design)
 	}
 	return job, nil
 }
@@ -68,7 +68,7 @@ func (e *Estimator) design(ctx context.Context, q *quantities, o Options) (Desig
 		}
 	}
 	last := first
-	if e.allGuided(q, o) {
+	if o.allGuided(q, d.Outline) {
 		d.Length = first.Length.times(min(1, incidentalSteps/float64(first.Length.Steps)))
 	} else {
 		for last.fastest == 0 && o.wantsLongerTrials(last, d.Outline) {
@@ -83,7 +83,7 @@ func (e *Estimator) design(ctx context.Context, q *quantities, o Options) (Desig
 			return d, err
 		}
 	}
-	d.Length.Guided = e.guidedFirings()
+	d.Length.Guided = d.Outline.guidedFirings()
 	// A replication that spends all its time in the fastest burst must be affordable too.
 	if steps := max(fastest, first.fastest, last.fastest) * d.Length.Duration; steps > longest {
 		d.Length = d.Length.times(longest / steps)

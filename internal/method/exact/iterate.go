@@ -56,7 +56,7 @@ type iteration struct {
 // iterate writes a multiple of the steady state to x, and returns the number of cycles
 // and the difference between the runs.
 func iterate(m *meter, c *chain, x []wide.Number, mostCycles int) (cycles int, difference float64) {
-	n, held := c.states(), m.held
+	n := c.states()
 	it := &iteration{
 		cycler: cycler{meter: m, row: row{slot: allot[int32](m, n)}}, top: level{chain: c}, anderson: newAnderson(m, n, fullWindow),
 		before: allot[wide.Number](m, n), mostCycles: mostCycles,
@@ -68,7 +68,6 @@ func iterate(m *meter, c *chain, x []wide.Number, mostCycles int) (cycles int, d
 		it.run(x, 0, tolerance)
 		it.run(other, 1, tolerance)
 		if difference = it.compare(x, other); difference <= Agreement {
-			m.release(m.held - held)
 			return it.cycles, difference
 		}
 	}

@@ -162,7 +162,7 @@ func (w *sweeper) run(tolerance float64) {
 		default:
 			w.anderson.steps = 0
 		}
-		done := math.Log(min(goal, smooth)) / math.Log(tolerance) // the share of the way
+		done := math.Log(goal) / math.Log(tolerance) // the share of the way
 		slow := w.hasty && w.x.Exp == nil && w.sweeps-began >= trialSweeps && float64(w.sweeps-began) > done*rivalSweeps
 		if slow || w.sweeps-reached > patience || w.mostSweeps > 0 && w.sweeps >= w.mostSweeps {
 			panic(abort{notConverged("after %d sweeps the probabilities are unsettled by a share of %.1e", w.sweeps, change)})

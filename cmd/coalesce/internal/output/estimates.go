@@ -31,11 +31,12 @@ func Estimated(head *saved.Head, summary *estimate.Summary, outcome saved.Outcom
 	a.Heading = fmt.Sprintf("%s: engine %s, seed %d, %d replications of %s, %.4g%% intervals; unbiased",
 		head.Layout.Model, head.Engine, run.Seed, summary.Replications, length, 100*run.Confidence)
 	if guided := summary.Guided(); guided != nil {
-		a.Facts = With(a.Facts, "importance_sampled", summary.Guided())
-		for i, name := range guided {
-			guided[i] = text.Name(name)
+		a.Facts = With(a.Facts, "importance_sampled", guided)
+		var names []string
+		for _, name := range guided {
+			names = append(names, text.Name(name))
 		}
-		a.Notes = append(a.Notes, "By importance sampling, as a rare event: "+strings.Join(guided, ", "))
+		a.Notes = append(a.Notes, "By importance sampling, as a rare event: "+strings.Join(names, ", "))
 	}
 	if !outcome.Complete {
 		a.Heading += "; incomplete"

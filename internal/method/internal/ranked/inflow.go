@@ -29,7 +29,7 @@ func (s *Space) Matrix(ctx context.Context, workers int, claim func(bytes int64)
 		t, top := s.System.Transition(e), e.Terms[0].Level
 		starts[top] = append(starts[top], int32(len(moves)))
 		moves = append(moves, move{Event: e})
-		if event.ByServers(t) && t.Servers <= 1 && t.RateByDegree == nil && e.Condition == nil {
+		if event.ByServers(t) && t.Servers <= 1 {
 			moves[len(moves)-1].rate = t.Rate
 		}
 	}

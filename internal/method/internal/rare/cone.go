@@ -5,6 +5,8 @@ package rare
 import (
 	"slices"
 
+	"github.com/coalesce-spn/coalesce/internal/method/internal/simulate"
+	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/internal/structure/event"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -14,14 +16,14 @@ import (
 // steady state that it has within the whole net.
 type cone struct {
 	net    *petri.Net
+	model  *simulate.Model
 	target Target
 	places []int // of the whole net
 
 	distance []int // by place: the transitions between it and the target
 
 	timed, immediate []int32
-	changed          [][]int32 // by transition: the places
-	woke             [][]int32 // by transition: the immediate ones that read those
+	woke             [][]int32 // by transition: the immediate ones that it may enable
 	counted          []bool    // by transition: it is among the target's
 }
 
@@ -67,7 +69,15 @@ func newCone(net *petri.Net, target Target) *cone {
 			c.counted = append(c.counted, slices.Contains(target.Immediates, t))
 		}
 	}
-	c.link()
+	for t := range int32(len(c.net.Transitions)) {
+		if c.net.Transitions[t].Immediate {
+			c.immediate = append(c.immediate, t)
+		} else {
+			c.timed = append(c.timed, t)
+		}
+	}
+	c.model = simulate.NewModel(&measure.Request{Net: c.net})
+	c.woke = c.model.Woken()
 	return c
 }
 
@@ -95,34 +105,6 @@ func restricted(t petri.Transition, index []int) petri.Transition {
 		t.Assignments[i] = petri.Assignment{Place: index[a.Place], Tokens: renumbered(a.Tokens, index)}
 	}
 	return t
-}
-
-// link indexes the cone's own net.
-func (c *cone) link() {
-	declared, transitions := event.New(c.net, nil), len(c.net.Transitions)
-	urgent := make([][]int32, len(c.places)) // by place: the immediate transitions that read it
-	c.changed, c.woke = make([][]int32, transitions), make([][]int32, transitions)
-	for t := range int32(transitions) {
-		read, changed := declared.Touches(int(t))
-		for _, p := range changed {
-			c.changed[t] = append(c.changed[t], int32(p))
-		}
-		if !c.net.Transitions[t].Immediate {
-			c.timed = append(c.timed, t)
-			continue
-		}
-		c.immediate = append(c.immediate, t)
-		for _, p := range read {
-			urgent[p] = append(urgent[p], t)
-		}
-	}
-	for t, changed := range c.changed {
-		for _, p := range changed {
-			c.woke[t] = append(c.woke[t], urgent[p]...)
-		}
-		slices.Sort(c.woke[t])
-		c.woke[t] = slices.Compact(c.woke[t])
-	}
 }
 
 // project returns the cone's part of a marking of the whole net.

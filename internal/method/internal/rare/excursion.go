@@ -50,7 +50,7 @@ type particle struct {
 
 // NewFollower returns one for the guide.
 func (g *Guide) NewFollower() *Follower {
-	return &Follower{Guide: g, mover: mover{cone: g.cone, view: g.sketch.view, usual: g.Usual}, run: g.model.NewRun()}
+	return &Follower{Guide: g, mover: mover{cone: g.cone, view: g.sketch.view, usual: g.Usual}, run: g.cone.model.NewRun()}
 }
 
 // visit returns a score whose mean, over the stationary markings, is the target's mean excess.

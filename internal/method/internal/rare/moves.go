@@ -86,7 +86,7 @@ func (m *mover) rate(transition int32, marking []int) float64 {
 
 // after returns where a firing leads, given the key that the marking would have if it were tangible.
 func (m *mover) after(transition int32, marking []int, key uint64) position {
-	changed := m.changed[transition]
+	changed := m.model.Changed(transition)
 	m.before = m.before[:0]
 	for _, p := range changed {
 		m.before = append(m.before, marking[p])

@@ -20,7 +20,6 @@ import (
 	"slices"
 
 	"github.com/coalesce-spn/coalesce/internal/method/internal/simulate"
-	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/petri"
 )
 
@@ -68,7 +67,6 @@ type Guide struct {
 
 	cone   *cone
 	sketch *sketch
-	model  *simulate.Model
 	pause  float64 // the model time between two snapshots
 	unit   float64 // the weight of a new excursion, times its importance
 }
@@ -78,7 +76,6 @@ type Guide struct {
 // no way to it was found, or if its mean is too near to a usual value other than 0.
 func Learn(ctx context.Context, net *petri.Net, target Target, starts [][]int, deviation float64, random *rand.Rand) (*Guide, error) {
 	g := &Guide{cone: newCone(net, target)}
-	g.model = simulate.NewModel(&measure.Request{Net: g.cone.net})
 	usual, err := g.takeSnapshots(ctx, starts, random)
 	if err != nil || usual == nil || !g.findUsualValue(usual) {
 		return nil, err
@@ -88,8 +85,7 @@ func Learn(ctx context.Context, net *petri.Net, target Target, starts [][]int, d
 	}
 	for v := range g.cone.views(usual) {
 		s := newSketch(g.cone, v, g.Usual, usual, random)
-		learnt := s.learn(ctx)
-		if !learnt {
+		if !s.learn(ctx) {
 			continue
 		}
 		g.sketch, g.Expected, g.Unfollowed = s, s.mean, s.unfollowed()
@@ -109,7 +105,7 @@ func Learn(ctx context.Context, net *petri.Net, target Target, starts [][]int, d
 // takeSnapshots returns none if the cone comes to a halt.
 func (g *Guide) takeSnapshots(ctx context.Context, starts [][]int, random *rand.Rand) (usual [][]int, err error) {
 	const pilotFirings = 256
-	run, pace := g.model.NewRun(), 0.0
+	run, pace := g.cone.model.NewRun(), 0.0
 	for _, start := range starts {
 		if err := run.Start(ctx, g.cone.project(start), random); err != nil {
 			return nil, err

@@ -6,8 +6,6 @@ import (
 	"slices"
 	"testing"
 
-	"github.com/coalesce-spn/coalesce/internal/method/internal/simulate"
-	"github.com/coalesce-spn/coalesce/internal/method/measure"
 	"github.com/coalesce-spn/coalesce/internal/testnet"
 	"github.com/coalesce-spn/coalesce/petri"
 )
@@ -25,7 +23,6 @@ func TestExcursionsAreUnbiasedUnderAnySketch(t *testing.T) {
 			counted++
 		}
 		g := &Guide{cone: newCone(s.Net, target), Usual: float64(random.IntN(2))}
-		g.model = simulate.NewModel(&measure.Request{Net: g.cone.net})
 		usual, err := g.takeSnapshots(t.Context(), [][]int{s.Draw(random), s.Draw(random)}, random)
 		testnet.Must(t, err)
 		if usual == nil {

@@ -65,6 +65,22 @@ func NewModel(request *measure.Request) *Model {
 	return m
 }
 
+// Changed returns the places that a transition may change.
+func (m *Model) Changed(transition int32) []int32 { return m.changed[transition] }
+
+// Woken lists, by transition, the immediate ones that read a place which it may change.
+func (m *Model) Woken() [][]int32 {
+	woken := make([][]int32, len(m.changed))
+	for t, changed := range m.changed {
+		for _, p := range changed {
+			woken[t] = append(woken[t], m.urgent[p]...)
+		}
+		slices.Sort(woken[t])
+		woken[t] = slices.Compact(woken[t])
+	}
+	return woken
+}
+
 // Run is one trajectory. It belongs to one goroutine.
 type Run struct {
 	*Model

@@ -53,7 +53,7 @@ func (m *Model) Uniformize(bounds []int, greatest []float64) *Uniformized {
 	net := m.Net
 	u := &Uniformized{
 		Model: m, packing: newPacking(bounds), greatest: greatest,
-		places: make([][]int32, len(net.Transitions)), woke: make([][]int32, len(net.Transitions)),
+		places: make([][]int32, len(net.Transitions)), woke: m.Woken(),
 	}
 	declared := event.New(net, nil)
 	var rates []float64 // by step
@@ -61,11 +61,6 @@ func (m *Model) Uniformize(bounds []int, greatest []float64) *Uniformized {
 		for _, term := range declared.Arcs(i).Terms {
 			u.places[i] = append(u.places[i], term.Level)
 		}
-		for _, p := range m.changed[i] {
-			u.woke[i] = append(u.woke[i], m.urgent[p]...)
-		}
-		slices.Sort(u.woke[i])
-		u.woke[i] = slices.Compact(u.woke[i])
 		t := &net.Transitions[i]
 		if e, possible := declared.Variant(i, nil); possible && !t.Immediate && !t.Disabled {
 			rates = append(rates, u.addSteps(&e, bounds)...)

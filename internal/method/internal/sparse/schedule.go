@@ -45,7 +45,6 @@ func newSchedule(blocks []block) schedule {
 	}
 	roundOf := make([]int, n)
 	for round := slack; len(s.order) < n; round++ {
-
 		for lane, block := range next {
 			recent := func(other int32) bool { return roundOf[other] > round-slack && s.lane(other) != lane }
 			if s.lane(block) != lane || slices.ContainsFunc(s.neighbours[block], recent) {
