@@ -1,6 +1,7 @@
 package rare
 
 import (
+	"maps"
 	"math"
 	"math/rand/v2"
 	"slices"
@@ -93,6 +94,25 @@ func TestLikePlacesShareAClass(t *testing.T) {
 	}
 	if byRates, byShape := count(c.classes(math.Float64bits)), count(c.classes(func(float64) uint64 { return 0 })); byRates != 6 || byShape != 4 {
 		t.Errorf("%d classes by the rates, and %d by the shape", byRates, byShape)
+	}
+}
+
+func TestShortAndLongOutagesHaveClassesOfTheirOwn(t *testing.T) {
+	net := testnet.Parse(t, `for i in 1..5 {
+		  place Up[i] = 1, Short[i], Long[i]
+		  transition stall[i]: Up[i] -> Short[i] rate 1e-3 * (1 + i/5)
+		  transition crash[i]: Up[i] -> Long[i] rate 1e-3
+		  transition reset[i]: Short[i] -> Up[i] rate 10 + i
+		  transition mend[i]: Long[i] -> Up[i] rate 0.1
+		}
+		measure m = Up[all] < 2`)
+	c := newCone(net, Target{Formula: net.Measures[0].Formula})
+	classes := map[aspect]int{}
+	for _, a := range c.classes(c.rateBands()) {
+		classes[a]++
+	}
+	if sizes := slices.Collect(maps.Values(classes)); !slices.Equal(sizes, []int{5, 5, 5}) {
+		t.Errorf("the classes have %v places", sizes)
 	}
 }
 

@@ -6,6 +6,7 @@ import (
 	"iter"
 	"math"
 	"slices"
+	"sort"
 
 	"github.com/coalesce-spn/coalesce/internal/run/splitmix"
 	"github.com/coalesce-spn/coalesce/petri"
@@ -47,7 +48,7 @@ func (c *cone) views(usual [][]int) iter.Seq[view] {
 	}
 	byShape, ranges := c.classes(func(float64) uint64 { return 0 }), usualRanges(usual)
 	all := []view{
-		each, c.classes(math.Float64bits), byShape,
+		each, c.classes(math.Float64bits), c.classes(c.rateBands()), byShape,
 		c.blur(byShape, ranges, 0), c.blur(byShape, ranges, 1),
 	}
 	return func(yield func(view) bool) {
@@ -56,6 +57,25 @@ func (c *cone) views(usual [][]int) iter.Seq[view] {
 				return
 			}
 		}
+	}
+}
+
+// rateBands returns what numbers a rate by the wide gaps among the net's rates below it. Units that
+// differ a little then share a class, and a short outage does not share one with a long one.
+func (c *cone) rateBands() func(float64) uint64 {
+	const gap = 4 // a ratio
+	var rates, starts []float64
+	for _, t := range c.net.Transitions {
+		rates = append(rates, t.Rate)
+	}
+	slices.Sort(rates)
+	for i := 1; i < len(rates); i++ {
+		if rates[i] > gap*rates[i-1] {
+			starts = append(starts, rates[i])
+		}
+	}
+	return func(rate float64) uint64 {
+		return uint64(sort.Search(len(starts), func(i int) bool { return starts[i] > rate }))
 	}
 }
 
